@@ -1,0 +1,1 @@
+"""The line protocol, port discovery, the serial reader and the simulated board. No Qt."""

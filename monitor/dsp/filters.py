@@ -1,0 +1,75 @@
+"""Streaming building blocks whose output does not depend on how the input was cut."""
+
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+from scipy import signal
+
+from monitor.dsp.block import Floats
+
+_HIGHEST_CUTOFF = 0.45  # of the sampling rate: a design at the Nyquist frequency fails
+
+
+@lru_cache(maxsize=256)
+def butterworth(
+    order: int,
+    cutoff_hz: float | tuple[float, float],
+    rate_hz: float,
+    kind: Literal["lowpass", "highpass", "bandpass"] = "lowpass",
+) -> Floats:
+    """Second-order sections, with the cut-offs lowered where the rate cannot carry them."""
+    edges_hz = np.minimum(cutoff_hz, _HIGHEST_CUTOFF * rate_hz)
+    if kind == "bandpass":
+        edges_hz[0] = min(edges_hz[0], edges_hz[1] / 2)
+    return signal.butter(order, edges_hz, kind, fs=rate_hz, output="sos")
+
+
+class StreamingFilter:
+    """`sosfilt` along the first axis, started as if the first sample had always been there."""
+
+    def __init__(self, sections: Floats) -> None:
+        self._sections = sections
+        self._gain = np.prod(sections[:, :3].sum(axis=1) / sections[:, 3:].sum(axis=1))
+        self._first: Floats | None = None
+        self._state = np.empty(0)
+
+    def push(self, samples: Floats) -> Floats:
+        if not len(samples):
+            return samples
+        if self._first is None:
+            self._first = np.array(samples[0])
+            self._state = np.zeros((len(self._sections), 2, *samples.shape[1:]))
+        # Filtering the change from the first sample is the steady-state start, and leaves a
+        # flat input exactly flat.
+        filtered, self._state = signal.sosfilt(
+            self._sections, samples - self._first, axis=0, zi=self._state
+        )
+        filtered += self._gain * self._first
+        return filtered
+
+
+class Decimator:
+    """Averages groups of samples, to the lowest rate that is at least `at_least_hz`.
+
+    Output k stands for the time `offset_s + k / rate_hz`.
+    """
+
+    def __init__(self, input_rate_hz: float, at_least_hz: float) -> None:
+        self.factor = max(1, int(input_rate_hz / at_least_hz))
+        self.rate_hz = input_rate_hz / self.factor
+        self.offset_s = (self.factor - 1) / 2 / input_rate_hz
+        self._rest: Floats = np.empty(0)
+
+    def push(self, samples: Floats) -> Floats:
+        if self.factor == 1:
+            return samples
+        if len(self._rest):
+            samples = np.concatenate([self._rest, samples])
+        whole = len(samples) - len(samples) % self.factor
+        self._rest = samples[whole:].copy()
+        total = samples[0 : whole : self.factor].copy()
+        for phase in range(1, self.factor):
+            total += samples[phase : whole : self.factor]
+        total /= self.factor
+        return total

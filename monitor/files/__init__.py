@@ -1,0 +1,1 @@
+"""The recording format, readers for other layouts, and exports. No Qt."""

@@ -1,0 +1,60 @@
+"""A recording, whatever file it came from."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from monitor.dsp.block import Block, Bools, Floats, Signal
+
+
+@dataclass(frozen=True)
+class Marker:
+    """A named moment, such as "stood up"."""
+
+    time_s: float
+    text: str
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the user settles about a file. A column is a name, or a number from 1 as text."""
+
+    rate_hz: float | None = None
+    columns: tuple[str, ...] = ()
+    motion: tuple[str, ...] = ()
+    paper_speed_mm_s: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RecordingInfo:
+    """All that is known of a recording but its samples."""
+
+    rate_hz: float
+    signal: Signal | None = None  # None where the file does not say
+    path: Path | None = None
+    started: datetime | None = None
+    device: str = ""
+    unit: str = ""
+    simulated: bool = False
+    digitized: bool = False  # uneven points from a paper strip, interpolated
+    markers: tuple[Marker, ...] = ()
+    assumptions: tuple[str, ...] = ()  # one sentence each: which column, where the rate is from
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Recording(RecordingInfo):
+    """A whole recording in memory. A lost sample is NaN, in its place on the time axis."""
+
+    samples: Floats
+    second_channel: Floats | None = None
+    motion: Floats | None = None
+    lead_off: Bools | None = None
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples) / self.rate_hz
+
+    @property
+    def block(self) -> Block:
+        return Block(self.samples, self.second_channel, self.motion, self.lead_off)
