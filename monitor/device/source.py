@@ -17,6 +17,9 @@ class StreamInfo:
     simulated: bool = False
     assumptions: tuple[str, ...] = ()  # one sentence each, such as that the rate was measured
 
+    def begins_anew(self, before: "StreamInfo") -> bool:
+        return (self.rate_hz, self.signal) != (before.rate_hz, before.signal)
+
 
 @dataclass(frozen=True)
 class LinkStatus:

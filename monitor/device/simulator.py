@@ -1,0 +1,48 @@
+"""A simulated board, whose bytes go through the same parser as a real one's."""
+
+import time
+from dataclasses import replace
+
+from monitor.device.decoder import Decoder
+from monitor.device.encoder import Encoder
+from monitor.device.protocol import GROUP_SAMPLES, RATE_HZ
+from monitor.device.source import Event, LinkStatus, StreamInfo
+from monitor.device.waveforms import SimulatedHeart
+from monitor.dsp.block import Signal
+
+NAME = "Simulated board"
+_MAX_GROUPS = 1000  # at a time, so that catching up after a pause never blocks for long
+
+
+class SimulatedBoard:
+    """The `Source` for the demo, paced in real time from its first read."""
+
+    def __init__(self, signal: Signal = "ppg") -> None:
+        self._heart = SimulatedHeart(signal, rate_hz=RATE_HZ)
+        self._encoder = Encoder(signal)
+        self._decoder = Decoder(RATE_HZ)  # it runs on the computer's clock: nothing to measure
+        self._decoder.connect(NAME)
+        self._started_s: float | None = None
+        self._groups = 0
+
+    def read(self) -> list[Event]:
+        if self._started_s is None:
+            self._started_s = time.monotonic()
+            return [LinkStatus("streaming", NAME)]
+        group_s = GROUP_SAMPLES / RATE_HZ
+        next_s = self._started_s + self._groups * group_s + group_s
+        time.sleep(max(0.0, next_s - time.monotonic()))
+        groups = min(_MAX_GROUPS, 1 + max(0, int((time.monotonic() - next_s) / group_s)))
+        self._groups += groups
+        samples, _ = self._heart.take(groups * GROUP_SAMPLES)
+        return _labelled(self._decoder.push(self._encoder.encode(samples), time.monotonic()))
+
+    def close(self) -> list[Event]:
+        return _labelled(self._decoder.close(time.monotonic()))
+
+
+def _labelled(events: list[Event]) -> list[Event]:
+    return [
+        replace(event, simulated=True) if isinstance(event, StreamInfo) else event
+        for event in events
+    ]

@@ -1,0 +1,88 @@
+"""Spots torn and merged lines in a stream of integers that has no checksum."""
+
+import re
+from collections import deque
+from itertools import pairwise
+
+from monitor.device.lines import JUNK
+
+_INTEGER = re.compile(rb"[A-Za-z]?(\d{1,20})")
+_HISTORY = 8
+_ISOLATION = 10  # a damaged value is this many times further off than any recent step
+_MAX_STEP = 100  # in a signal rougher than this, nothing is evident
+_LONGER_RATIO = 4  # an added digit multiplies a value by more than this
+
+
+class TearGuard:
+    """Replaces evidently damaged lines by junk, and leaves every other line as it is.
+
+    A line is damaged when it stands alone, far off a smooth signal, and its digits are those of
+    its neighbours with some lost or added. Only a line of a new length waits for the next one.
+    """
+
+    def __init__(self, mid_stream: bool) -> None:
+        self._first_may_be_torn = mid_stream
+        self._recent: deque[bytes] = deque(maxlen=_HISTORY)
+        self._held: list[bytes] = []
+
+    def push(self, lines: list[bytes]) -> list[bytes]:
+        lines, self._held = self._held + lines, []
+        if self._first_may_be_torn:
+            if len(lines) < 2:
+                self._held = lines
+                return []
+            self._first_may_be_torn = False
+            lines = lines[1:] if len(lines[0]) < len(lines[1]) else lines
+        passed: list[bytes] = []
+        index = 0
+        while index < len(lines):
+            line, taken, lost = lines[index], 1, 0
+            if self._recent and len(line) != len(self._recent[-1]):
+                if index + 1 == len(lines):
+                    self._held = [line]
+                    break
+                taken, lost = self._damage(line, lines[index + 1])
+            if lost:
+                passed += [JUNK] * lost
+            else:
+                passed.append(line)
+                self._recent.append(line)
+            index += taken
+        return passed
+
+    def flush(self, unfinished: bytes) -> list[bytes]:
+        """What was held, and a last line without its end unless that looks cut short."""
+        lines, self._held = self._held, []
+        before = [*self._recent, *lines]
+        whole = bool(before) and len(unfinished) == len(before[-1])
+        return [*lines, unfinished] if whole else lines
+
+    def _damage(self, line: bytes, following: bytes) -> tuple[int, int]:
+        """How many lines to take, and how many lost samples they stand for."""
+        digits, next_digits = _digits(line), _digits(following)
+        history = [int(found) for found in map(_digits, self._recent) if found]
+        if not digits or not next_digits or len(history) < 2:
+            return 1, 0
+        value, after, before = int(digits), int(next_digits), history[-1]
+        step = 1 + max(abs(b - a) for a, b in pairwise(history))
+        if before < 10 or step > _MAX_STEP or abs(value - before) < _ISOLATION * step:
+            return 1, 0
+        near = [b"%d" % number for number in range(before - 2 * step, before + 2 * step + 1)]
+        if value > _LONGER_RATIO * max(before, after):
+            if any(digits[:1] == number[:1] for number in near):
+                return 1, 2 if len(digits) > len(b"%d" % before) + 1 else 1
+        elif digits + next_digits in near:
+            return 2, 1
+        elif abs(after - before) <= 4 * step and any(_is_part(digits, number) for number in near):
+            return 1, 1
+        return 1, 0
+
+
+def _digits(line: bytes) -> bytes:
+    match = _INTEGER.fullmatch(line.strip())
+    return match[1] if match else b""
+
+
+def _is_part(digits: bytes, whole: bytes) -> bool:
+    remaining = iter(whole)
+    return len(digits) < len(whole) and all(digit in remaining for digit in digits)
