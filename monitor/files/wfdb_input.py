@@ -1,0 +1,123 @@
+"""Opens WFDB records on the local disk."""
+
+import json
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from monitor.dsp.block import Floats
+from monitor.errors import AmbiguousFileError, MonitorError
+from monitor.files import notes
+from monitor.files.channels import explaining_damage, recording_from
+from monitor.files.extras import require
+from monitor.recording import Marker, ReadOptions, Recording
+
+NO_UNIT = "NU"  # a header without a unit would mean millivolts
+_MAX_HEADER_BYTES = 10_000_000  # real headers have a few thousand
+_MAX_SAMPLES = 500_000_000  # nearly six days at 1 kHz, and 4 GB in memory
+_COMPRESSED_FORMATS = ("508", "516", "524")
+_CHECKSUM_MODULUS = 1 << 16
+_MARKER_COMMENT = re.compile(re.escape(notes.MARKER_PREFIX) + r'(\d+\.\d+) (".*")')
+
+
+def read_wfdb(path: Path, options: ReadOptions) -> Recording:
+    require("wfdb", "Reading WFDB")
+    with explaining_damage(path, "a WFDB record"):
+        _check_header(path, options)
+        file = _WfdbFile(path)
+        recording = recording_from(file, path, options)
+        recording = replace(
+            recording, started=file.header.base_datetime, warnings=tuple(file.warnings)
+        )
+        if not file.is_export:
+            return recording
+        comments = file.header.comments
+        # Markers belong to their samples, also under another rate.
+        stretch = file.header.fs / recording.rate_hz
+        marks = filter(None, map(_MARKER_COMMENT.fullmatch, comments))
+        return replace(
+            recording,
+            markers=tuple(Marker(float(mark[1]) * stretch, json.loads(mark[2])) for mark in marks),
+            simulated=notes.SIMULATED_NOTE in comments,
+            digitized=notes.DIGITIZED_NOTE in comments,
+        )
+
+
+def files_of_record(header: Path) -> list[Path]:
+    """The files that a header names, and its annotations."""
+    lines = _header_lines(header)
+    names = [fields[0] for fields in lines[1:]]
+    if lines and "/" in lines[0][0]:  # each name is a segment: a record of its own
+        segments = [header.parent / f"{name}.hea" for name in names]
+        names = [fields[0] for part in segments for fields in _header_lines(part)[1:]]
+        names += [part.name for part in segments]
+    return [header.with_suffix(".atr"), *(header.parent / name for name in names)]
+
+
+def _header_lines(header: Path) -> list[list[str]]:
+    if not header.is_file():
+        return []
+    with header.open(encoding="ascii", errors="ignore") as file:
+        lines = map(str.split, file.read(_MAX_HEADER_BYTES).replace("\0", "").splitlines())
+    return [fields for fields in lines if fields and not fields[0].startswith("#")]
+
+
+def _check_header(path: Path, options: ReadOptions) -> None:
+    # wfdb opens files through fsspec, which takes "::" for a chain of addresses.
+    if "::" in str(path.absolute()):
+        raise MonitorError(f'A WFDB record cannot be read from a path with "::". Move {path}.')
+    if path.stat().st_size > _MAX_HEADER_BYTES:
+        raise MonitorError(f"{path} is too large to be a WFDB header. Open the record's .hea file.")
+    record_line = _header_lines(path)[0]
+    if len(record_line) == 2 and record_line[1].isdigit() and options.rate_hz is None:
+        raise AmbiguousFileError(
+            f"{path} states no sampling rate. Give it with --rate (WFDB's own default is 250).",
+            "rate",
+        )
+
+
+class _WfdbFile:
+    def __init__(self, path: Path) -> None:
+        import wfdb
+
+        self._name = str(path.absolute().with_suffix(""))
+        self.header = wfdb.rdheader(self._name, rd_segments=True)
+        self._segmented = isinstance(self.header, wfdb.MultiRecord)
+        parts = list(filter(None, self.header.segments)) if self._segmented else [self.header]
+        for part in parts:
+            _check_length(part, path)
+        if (self.header.sig_len or 0) > _MAX_SAMPLES:
+            raise MonitorError(
+                f"{path} has over {_MAX_SAMPLES:,} samples a signal. Open a part of the record."
+            )
+        layout = parts[0]  # the first segment lists every signal
+        self.is_export = notes.EXPORT_COMMENT in (self.header.comments or ())
+        self.labels = [(name or "").strip(" ,") for name in layout.sig_name or ()]
+        self.units = ["" if unit == NO_UNIT else unit for unit in layout.units or ()]
+        self.rates_hz = [float(self.header.fs * count) for count in layout.samps_per_frame or ()]
+        self.warnings: list[str] = []
+
+    def load(self, index: int) -> Floats:
+        import wfdb
+
+        record = wfdb.rdrecord(
+            self._name, channels=[index], smooth_frames=False, physical=self._segmented
+        )
+        if self._segmented:
+            return record.e_p_signal[0]
+        stated = self.header.checksum[index]  # some writers leave it at zero
+        if stated and (stated - record.calc_checksum(expanded=True)[0]) % _CHECKSUM_MODULUS:
+            self.warnings.append(
+                f"Channel {index + 1} does not match its checksum: the record may be damaged."
+            )
+        return record.dac(expanded=True)[0]
+
+
+def _check_length(part: Any, header: Path) -> None:
+    """wfdb notices most short files, but repeats a lone frame to fill the whole length."""
+    for name, storage in zip(part.file_name or (), part.fmt or (), strict=True):
+        if part.sig_len and storage not in _COMPRESSED_FORMATS:
+            signals = header.parent / name
+            if signals.stat().st_size < part.sig_len:  # a sample takes a byte at the least
+                raise MonitorError(f"{signals} is cut short. Copy or export the record again.")
