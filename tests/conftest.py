@@ -4,8 +4,39 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from monitor.gui.preflight import qt_problem
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+os.environ["PYTEST_QT_API"] = "pyside6"
+QT_PROBLEM = qt_problem()
+GUI_TESTS = Path(__file__).resolve().parent / "gui"
+pytest_plugins = [] if QT_PROBLEM else ["pytestqt.plugin"]
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def report_missing_qt():
+    """A skip on a user's machine; in CI, which installs Qt's libraries, a failure."""
+    if os.environ.get("CI"):
+        pytest.fail(QT_PROBLEM, pytrace=False)
+    pytest.skip(QT_PROBLEM, allow_module_level=True)
+
+
+class ModuleWithoutQt(pytest.Module):
+    def collect(self):
+        report_missing_qt()
+
+
+def pytest_pycollect_makemodule(module_path, parent):
+    if QT_PROBLEM and module_path.resolve().is_relative_to(GUI_TESTS):
+        return ModuleWithoutQt.from_parent(parent, path=module_path)
+    return None
+
+
+def pytest_runtest_setup(item):
+    if QT_PROBLEM and {"qtbot", "qapp"} & set(getattr(item, "fixturenames", ())):
+        report_missing_qt()
 
 
 @pytest.fixture(scope="session")
