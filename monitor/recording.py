@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from monitor.dsp.block import Block, Bools, Floats, Signal
+from monitor.dsp.block import Block, Bools, Floats, Signal, check_rate
+from monitor.errors import UsageError
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,16 @@ class ReadOptions:
     columns: tuple[str, ...] = ()
     motion: tuple[str, ...] = ()
     paper_speed_mm_s: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.rate_hz is not None:
+            check_rate(self.rate_hz)
+        if len(self.columns) > 2 or not all(self.columns):
+            raise UsageError("--column takes one column, or two with a comma between them.")
+        if len(self.motion) not in (0, 3) or not all(self.motion):
+            raise UsageError("--motion takes three columns, such as --motion 2,3,4.")
+        if self.paper_speed_mm_s is not None and not 1 <= self.paper_speed_mm_s <= 500:
+            raise UsageError("--paper-speed is in mm/s, from 1 to 500. Most ECG paper runs at 25.")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -1,5 +1,6 @@
 """The one pipeline behind the live window, replay and `analyze`."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -54,7 +55,7 @@ class Update:
         labels = [quality.label for quality in Quality]
         rows = zip(self.bpm.tolist(), self.quality.tolist(), strict=True)
         return tuple(
-            Reading(float(second), bpm if quality == Quality.GOOD else None, labels[quality])
+            Reading(float(second), None if math.isnan(bpm) else bpm, labels[quality])
             for second, (bpm, quality) in enumerate(rows, self.first_second)
         )
 

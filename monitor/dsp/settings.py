@@ -1,19 +1,28 @@
 """The filter settings that a user may change."""
 
-import math
 from dataclasses import dataclass
 
 from monitor.errors import UsageError
 
-# name: (lowest, highest)
-RANGES: dict[str, tuple[float, float]] = {
-    "smooth_hz": (1.0, 20.0),
-    "smooth_order": (1, 8),
-    "baseline_hz": (0.05, 0.9),
-    "baseline_order": (1, 8),
-    "qrs_low_hz": (1.0, 12.0),
-    "qrs_high_hz": (13.0, 45.0),
-    "integration_s": (0.04, 0.3),
+
+@dataclass(frozen=True)
+class Setting:
+    label: str
+    unit: str
+    lowest: float
+    highest: float
+    step: float
+
+
+SETTINGS = {
+    "smooth_hz": Setting("Smoothing cut-off", "Hz", 1, 20, 0.5),
+    "smooth_order": Setting("Smoothing order", "poles", 1, 8, 1),
+    "baseline_hz": Setting("Baseline and envelope cut-off", "Hz", 0.05, 0.9, 0.05),
+    "baseline_order": Setting("Baseline and envelope order", "poles", 1, 8, 1),
+    "qrs_low_hz": Setting("Band-pass lower edge", "Hz", 1, 12, 1),
+    "qrs_high_hz": Setting("Band-pass upper edge", "Hz", 13, 45, 1),
+    "integration_s": Setting("Integration window", "s", 0.04, 0.3, 0.01),
+    "threshold": Setting("Fixed level, in the signal's units", "", -1e9, 1e9, 0.1),
 }
 
 
@@ -31,14 +40,18 @@ class FilterSettings:
     threshold: float | None = None  # the `threshold` method's level; None adapts it
 
     def __post_init__(self) -> None:
-        for name, (lowest, highest) in RANGES.items():
+        for name, setting in SETTINGS.items():
             value = getattr(self, name)
-            if not lowest <= value <= highest:
-                raise UsageError(f"{name} is {value:g}. Give {lowest:g} to {highest:g}.")
+            if value is not None and not setting.lowest <= value <= setting.highest:
+                raise UsageError(
+                    f"{setting.label}: {value:g} is out of range. "
+                    f"Give {setting.lowest:g} to {setting.highest:g} {setting.unit}".strip()
+                    + "."
+                )
         if self.smooth_order % 1 or self.baseline_order % 1:
             raise UsageError("A filter's order counts its poles. Give a whole number.")
-        if self.threshold is not None and not (math.isfinite(self.threshold) and self.threshold):
+        if self.threshold == 0:
             raise UsageError(
-                f"threshold is {self.threshold:g}. Give the height that an R wave exceeds, "
+                "A level of 0 finds every ripple. Give the height that an R wave exceeds, "
                 "in the signal's units, or leave it out for an adaptive level."
             )

@@ -1,0 +1,93 @@
+"""The commands `analyze` and `export`."""
+
+import glob
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from pathlib import Path
+
+from tqdm import tqdm
+
+from monitor import analysis
+from monitor.cli.arguments import read_options
+from monitor.cli.output import printable, tell
+from monitor.cli.summary import summary, table
+from monitor.errors import MonitorError
+from monitor.files.reader import read_recording
+from monitor.results import Analysis
+
+_BAR_DELAY_S = 0.3  # a quick run shows no bar
+
+
+def analyze(arguments: Namespace) -> int:
+    paths = _expand(arguments.files)
+    rows: list[tuple[Path, Analysis | str]] = []
+    failed = False
+    for path, result in _analyze_each(paths, arguments):
+        with tqdm.external_write_mode():
+            if isinstance(result, str):
+                failed = True
+                tell(result if path.name in result else f"{path}: {result}")
+            if arguments.json:
+                fields = {"error": result} if isinstance(result, str) else result.to_dict()
+                print(json.dumps({"file": str(path), **fields}, allow_nan=False), flush=True)
+            else:
+                rows.append((path, result))
+    if len(rows) > 1:
+        print(table(rows))
+    elif rows and isinstance(rows[0][1], Analysis):
+        print(summary(rows[0][0], rows[0][1]))
+    return int(failed)
+
+
+def export(arguments: Namespace) -> int:
+    from monitor.files import export as exports
+
+    options = read_options(arguments)
+    exports.check_export(arguments.file, arguments.output)
+    recording = read_recording(arguments.file, options)
+    result = analysis.analyze(
+        recording, signal=arguments.signal, method=arguments.method, filters=arguments.filters
+    )
+    written = exports.export(recording, result, arguments.output)
+    for note in (*result.assumptions, *result.warnings):
+        print(printable(note))
+    print(printable(f"Wrote {', '.join(map(str, written))}"))
+    return 0
+
+
+def _expand(paths: list[Path]) -> list[Path]:
+    """Windows shells leave wildcards to the program."""
+    expanded: list[Path] = []
+    for path in paths:
+        wild = any(char in str(path) for char in "*?") and not path.exists()
+        matches = sorted(glob.glob(str(path))) if wild else []  # noqa: PTH207 (may be absolute)
+        expanded += map(Path, matches) if matches else [path]
+    return expanded
+
+
+def _analyze_each(paths: list[Path], arguments: Namespace) -> Iterator[tuple[Path, Analysis | str]]:
+    options = read_options(arguments)
+    with tqdm(
+        total=len(paths),
+        bar_format="{percentage:3.0f}%|{bar}| {desc}",
+        disable=not sys.stderr.isatty(),
+        delay=_BAR_DELAY_S if len(paths) == 1 else 0,
+        leave=False,
+    ) as bar:
+        for done, path in enumerate(paths):
+            bar.set_description_str(printable(path.name), refresh=False)
+
+            def progress(share: float, done: int = done) -> None:
+                bar.update(done + share - bar.n)
+
+            result: Analysis | str
+            try:
+                result = analysis.analyze_file(
+                    path, options, arguments.signal, arguments.method, arguments.filters,
+                    arguments.live, progress,
+                )  # fmt: skip
+            except MonitorError as error:
+                result = str(error)
+            yield path, result

@@ -1,0 +1,1 @@
+"""What happens between a source of samples and a window or terminal. No Qt."""

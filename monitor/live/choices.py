@@ -1,0 +1,22 @@
+"""How the user wants a signal to be analysed."""
+
+from dataclasses import dataclass, field
+
+from monitor.dsp.block import Signal
+from monitor.dsp.methods import find_method
+from monitor.dsp.settings import FilterSettings
+
+
+@dataclass(frozen=True)
+class Choices:
+    signal: Signal | None = None  # None: as stated, or else inferred
+    methods: tuple[str, ...] = ()  # at most one for each signal; the others use their default
+    filters: FilterSettings = field(default_factory=FilterSettings)
+
+    def method_for(self, signal: Signal) -> str | None:
+        return next((name for name in self.methods if find_method(name).signal == signal), None)
+
+    def with_method(self, name: str) -> "Choices":
+        replaced = self.method_for(find_method(name).signal)
+        others = tuple(other for other in self.methods if other != replaced)
+        return Choices(self.signal, (*others, name), self.filters)

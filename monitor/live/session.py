@@ -1,0 +1,148 @@
+"""Reads a source on a worker thread, and records it whatever the screen is doing."""
+
+import threading
+from collections import deque
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+
+from monitor.device.source import Event, LinkStatus, Source, StreamInfo
+from monitor.dsp.block import Block, Signal
+from monitor.errors import MonitorError
+from monitor.files.recorder import Recorder, new_recording_path
+from monitor.recording import RecordingInfo
+
+
+class Session:
+    """Every event goes to the recorder first, then waits in a queue for `take_events`.
+
+    `signal` overrides what the board states. `on_news` is called from the worker thread when
+    the queue stops being empty.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        signal: Signal | None = None,
+        on_news: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._source = source
+        self._signal = signal
+        self._on_news = on_news
+        self._events: deque[Event] = deque()
+        self._announced = False
+        self._lock = threading.RLock()
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._work, name="source", daemon=True)
+        self._info: StreamInfo | None = None
+        self._path: Path | None = None
+        self._limit_s: float | None = None
+        self._written = 0
+        self._problem: str | None = None
+        self.wants_recording = False
+        self.recorder: Recorder | None = None  # the latest, also after it has been closed
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def close(self) -> None:
+        """Stop reading, and finish the recording with all that had arrived."""
+        self._closing.set()
+        if self._thread.is_alive():
+            self._thread.join()
+        self.stop_recording()
+
+    def take_events(self) -> list[Event]:
+        self._announced = False
+        return [self._events.popleft() for _ in range(len(self._events))]
+
+    @property
+    def disk_problem(self) -> str | None:
+        return self._problem or (self.recorder.error if self.recorder else None)
+
+    def start_recording(self, path: Path | None = None, limit_s: float | None = None) -> None:
+        """Record from now, or from the first sample if none has come yet."""
+        self.stop_recording()
+        with self._lock:
+            self._path, self._limit_s = path, limit_s
+            self.recorder, self._problem = None, None
+            self.wants_recording = True
+            if self._info is not None:
+                self._open_recorder(self._info)
+
+    def stop_recording(self) -> None:
+        with self._lock:
+            recorder = self.recorder if self.wants_recording else None
+            self.wants_recording = False
+        if recorder is not None:
+            recorder.close()  # outside the lock: the port must not wait for the disk
+
+    def mark(self, text: str) -> None:
+        with self._lock:
+            if self.wants_recording and self.recorder is not None:
+                self.recorder.mark(text)
+
+    def choose_signal(self, signal: Signal | None) -> None:
+        """The user's choice, for the recordings that start from now on."""
+        self._signal = signal
+
+    def _work(self) -> None:
+        try:
+            while not self._closing.is_set():
+                self._deliver(self._source.read())
+        except MonitorError as error:
+            self._deliver([LinkStatus("failed", message=str(error))])
+        finally:
+            self._deliver(self._source.close())
+
+    def _deliver(self, events: list[Event]) -> None:
+        with self._lock:
+            for event in events:
+                if isinstance(event, StreamInfo):
+                    self._on_info(event)
+                elif isinstance(event, Block):
+                    self._record(event)
+        self._events.extend(events)
+        if events and not self._announced:
+            self._announced = True
+            self._on_news()
+
+    def _on_info(self, info: StreamInfo) -> None:
+        before, self._info = self._info, info
+        if not self.wants_recording:
+            return
+        if self.recorder is None:
+            self._open_recorder(info)
+        elif before is not None and info.begins_anew(before):
+            # One file has one time axis and one signal, so another stream gets another file.
+            self.recorder.close()
+            self._path = new_recording_path(info.signal, self.recorder.path.parent)
+            self._open_recorder(info)
+        elif info.true_rate_hz is not None:
+            self.recorder.set_true_rate(info.true_rate_hz)
+
+    def _open_recorder(self, stream: StreamInfo) -> None:
+        info = RecordingInfo(
+            rate_hz=stream.rate_hz,
+            signal=self._signal or stream.signal,
+            started=datetime.now().astimezone(),
+            device=stream.device,
+            simulated=stream.simulated,
+        )
+        try:
+            self.recorder = Recorder(self._path or new_recording_path(info.signal), info)
+        except MonitorError as error:
+            self._problem, self.wants_recording = str(error), False
+            return
+        self._written = 0
+        if stream.true_rate_hz is not None:
+            self.recorder.set_true_rate(stream.true_rate_hz)
+
+    def _record(self, block: Block) -> None:
+        if not self.wants_recording or self.recorder is None or self._info is None:
+            return
+        limit = None if self._limit_s is None else round(self._limit_s * self._info.rate_hz)
+        self.recorder.write(block if limit is None else block[: limit - self._written])
+        self._written += len(block)
+        if limit is not None and self._written >= limit:
+            self.stop_recording()
