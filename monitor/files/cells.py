@@ -1,0 +1,94 @@
+"""What one cell or one odd line of someone else's file means."""
+
+import math
+import re
+from enum import IntEnum
+from statistics import median
+from typing import Literal
+
+# "point": 1234.5; "comma": 1234,5; and the two ways to group a whole number: 1,234 and 1.234.
+Style = Literal["point", "comma", "grouped by comma", "grouped by point"]
+
+MAX_CELL_LENGTH = 400  # the longest float, written out in full
+QUOTES = "\"' \t\xa0"
+_MISSING = re.compile(
+    r"[-+]?(nan|inf(inity)?)|#?n/?a|<na>|null|none|ovf|err(or)?|missing|#[a-z/0]+[!?]|[-?.]*", re.I
+)
+_UNIT = re.compile(r"(?<=[\d.])\s*([munµμ]?[Vs]|volts?|%|bpm|BPM|sec|g)$")
+_SPACING = re.compile(r"(?<=\d)[ \xa0\u202f\u2009'\u2019](?=\d{3}(?!\d))")
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
+_BOTH_MARKS = re.compile(r"[-+]?\d{1,3}(?:(,\d{3})+\.|(\.\d{3})+,)\d+")
+_LEAD_OFF = re.compile(r"!+|(leads?|electrodes?)[ _-]?(are |is )?off\W*", re.I)
+_WORD = re.compile(r"[A-Za-z]{3}|[A-Za-z]{2} ?[:=]|[-=*_~]{4}|^[♥❤]")
+_GARBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\ufffd]")
+_BARE_WORD = re.compile(r"(?!.*(beat|pulse|peak|start|stop|done|ready|end))[a-z0-9]+")
+
+
+class Kind(IntEnum):
+    """What a line is. The first three take a place on the time axis."""
+
+    SAMPLE = 0
+    JUNK = 1
+    LEAD_OFF = 2
+    MESSAGE = 3
+    BLANK = 4
+
+
+def odd_line_kind(line: str) -> Kind:
+    """For a line that does not fit the layout. Sketches print messages between their samples."""
+    text = line.strip(QUOTES + ",;|")
+    if not text:
+        return Kind.BLANK
+    if _LEAD_OFF.fullmatch(text):
+        return Kind.LEAD_OFF
+    if is_missing(text) and not text.startswith("----"):
+        return Kind.JUNK
+    if text.startswith(("#", "//", "%")):
+        return Kind.BLANK
+    if _WORD.search(text) and not _GARBLE.search(text) and not _BARE_WORD.fullmatch(text):
+        return Kind.MESSAGE
+    return Kind.JUNK
+
+
+def is_missing(cell: str) -> bool:
+    return _MISSING.fullmatch(cell.strip(QUOTES)) is not None
+
+
+def number(cell: str, style: Style = "point") -> float | None:
+    """The cell's value; NaN where it says that it has none; None where it is no number."""
+    if len(cell) > MAX_CELL_LENGTH:
+        return None
+    text = _bare(cell)
+    if style.startswith("grouped"):
+        mark = "," if style == "grouped by comma" else "."
+        text = text.replace(mark, "") if _GROUPED[mark].fullmatch(text) else text
+    if both := _BOTH_MARKS.fullmatch(text):
+        text = text.replace(",", "") if both[1] else text.replace(".", "").replace(",", ".")
+    elif style == "comma":
+        text = text.replace(",", ".")
+    try:
+        return float(int(text[:20], 16) if text.startswith("0x") else text)
+    except ValueError:
+        return math.nan if is_missing(text) else None
+
+
+def number_style(cells: list[str]) -> Style:
+    """How a column writes its numbers. 1,023 is a thousand where its neighbours are 987."""
+    texts = [_bare(cell) for cell in cells if len(cell) <= MAX_CELL_LENGTH]
+    whole = [abs(float(text)) for text in texts if text.removeprefix("-").isdecimal()]
+    styles: dict[str, Style] = {",": "grouped by comma", ".": "grouped by point"}
+    for mark, style in styles.items():
+        marked = [text for text in texts if mark in text and text[-1:].isdecimal()]
+        if marked and all(_GROUPED[mark].fullmatch(text) for text in marked):
+            if any(text.count(mark) > 1 for text in marked):
+                return style
+            lowest = min(abs(float(text.replace(",", "."))) for text in marked)
+            if len(whole) > 2 and max(whole) < 1000 and median(whole) > 10 * lowest:
+                return style
+    commas = sum(text.rfind(",") > text.rfind(".") for text in texts)
+    return "comma" if commas > sum("." in text for text in texts) else "point"
+
+
+def _bare(cell: str) -> str:
+    text = cell.strip(QUOTES).replace("\u2212", "-")
+    return _SPACING.sub("", _UNIT.sub("", text))

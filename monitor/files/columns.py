@@ -1,0 +1,201 @@
+"""Tells the signal from the times, counters, flags and rates beside it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor.dsp.block import Block, Bools, Floats, Signal
+from monitor.errors import AmbiguousFileError
+from monitor.files import column_names as naming
+
+MIN_CHANGE_SHARE = 0.15  # a rate changes once a beat: one row in seven at 220 bpm and 25 Hz
+MAX_FLAG_LEVELS = 3
+MIN_STRUCTURE = 0.25  # the correlation with the next few samples, which white noise lacks
+COPY_CORRELATION = 0.9  # raw and smoothed, or counts and volts
+STRONG_RANK = 3
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Where the channels are. With `wrapped`, each row holds several samples of one signal."""
+
+    signals: tuple[int, ...]
+    motion: tuple[int, ...] = ()
+    lead_off: tuple[int, ...] = ()
+    wrapped: bool = False
+    rivals: tuple[int, ...] = ()  # columns that could as well be the signal
+    is_guess: bool = False  # nothing looks like a signal yet
+
+    def block(self, values: Floats, lead_off: Bools) -> Block:
+        if self.lead_off:
+            lead_off = lead_off | (values[:, self.lead_off] == 1).any(axis=1)
+        each = len(self.signals) if self.wrapped else 1
+        motion = np.repeat(values[:, self.motion], each, axis=0) if self.motion else None
+        if self.wrapped:
+            return Block(values[:, self.signals].ravel(), None, motion, np.repeat(lead_off, each))
+        second = values[:, self.signals[1]] if len(self.signals) > 1 else None
+        return Block(values[:, self.signals[0]], second, motion, lead_off)
+
+
+class Columns:
+    """The columns of a table, judged by their names and by some rows."""
+
+    def __init__(self, names: tuple[str, ...], values: Floats, stamp_columns: list[int]) -> None:
+        self.names = names
+        self._values = np.clip(values, -1e100, 1e100)  # so that squares stay finite
+        self._present = [column[np.isfinite(column)] for column in self._values.T]
+        self.numeric = [n for n, column in enumerate(self._present) if len(column)]
+        self._stamp_columns = stamp_columns
+        self.clocks = [n for n in self.numeric if n in stamp_columns or self._is_clock(n)]
+
+    @property
+    def titles(self) -> tuple[str, ...]:
+        """What --column takes for each column."""
+        return tuple(
+            name if name and self.names.count(name) == 1 and not name.isdecimal() else str(n + 1)
+            for n, name in enumerate(self.names)
+        )
+
+    def describe(self, *columns: int) -> str:
+        return ", ".join(f"{n + 1} ({self.names[n]})".removesuffix(" ()") for n in columns)
+
+    def find(self, wanted: str, option: str) -> int:
+        """By name, with or without its unit and in any case, or by number from 1."""
+        text = wanted.strip()
+        if text.isdecimal() and len(text) < 9 and 1 <= int(text) <= len(self.names):
+            matches = [int(text) - 1]
+        else:
+            forms = [_forms(name) for name in self.names]
+            ways = (
+                [n for n, f in enumerate(forms) if f[way] == _forms(text)[way > 0]]
+                for way in range(4)
+            )
+            matches = next((found for found in ways if found and text), [])
+        if (
+            len(matches) == 1
+            and matches[0] in self.numeric
+            and matches[0] not in self._stamp_columns
+        ):
+            return matches[0]
+        fault = (
+            "no column" if not matches else "several columns" if matches[1:] else "no samples in"
+        )
+        raise AmbiguousFileError(
+            f"There {'are' if matches[1:] else 'is'} {fault} {wanted!r}. "
+            f"Give {option} a name or a number from: {self.describe(*self.numeric)}.",
+            "column",
+            self.titles,
+        )
+
+    def choose(
+        self, wanted: tuple[str, ...], motion: tuple[str, ...], signal: Signal | None = None
+    ) -> Choice:
+        axes = tuple(self.find(name, "--motion") for name in motion)
+        flags = tuple(n for n in self.numeric if self._is_lead_off(n))
+        if wanted:
+            return Choice(tuple(self.find(name, "--column") for name in wanted), axes, flags)
+        free = [n for n in self.numeric if n not in (*axes, *flags, *self._stamp_columns)]
+        pool = [n for n in free if n not in self.clocks] or free[-1:] or self.numeric[-1:]
+        if len(pool) == 1:
+            return Choice(tuple(pool), axes, flags)
+        named = [n for n in pool if naming.rank(self.names[n]) <= STRONG_RANK]
+        if len(named) < 2 and self._is_wrapped(pool):
+            return Choice(tuple(pool), axes, flags, wrapped=True)
+        waves = self._waves(pool)
+        if named:
+            other_kind = {
+                n: signal not in (None, naming.signal_named(self.names[n])) for n in named
+            }
+            best = min(named, key=lambda n: (other_kind[n], n not in waves, self._rank(n)))
+            return Choice((best,), axes, flags)
+        if not waves:
+            return Choice((self._guess(pool),), axes, flags, is_guess=True)
+        waves = [n for n in waves if not naming.is_something_else(self.names[n])] or waves
+        waves = [n for n in waves if self._rank(n) == min(map(self._rank, waves))]
+        waves = [n for n in waves if _structure(self._present[n]) > MIN_STRUCTURE] or waves
+        rivals = tuple(n for n in waves[1:] if not self._is_copy(waves[0], n))
+        return Choice((waves[0],), axes, flags, rivals=rivals)
+
+    def explain(self, choice: Choice) -> str:
+        if choice.wrapped:
+            return f"Each row is read as {len(choice.signals)} consecutive samples."
+        others = [
+            n
+            for n in self.numeric
+            if n in choice.rivals or (n not in choice.signals and self._rank(n) <= STRONG_RANK)
+        ]
+        also = f" --column chooses another, such as {self.describe(*others[:4])}." if others else ""
+        return f"The signal is taken from column {self.describe(*choice.signals)}.{also}"
+
+    def is_alive(self, column: int) -> bool:
+        """Whether it moves as a signal does, unlike a clock, a flag or a rate."""
+        return column in self._waves([n for n in self.numeric if n not in self.clocks])
+
+    def _rank(self, column: int) -> int:
+        return naming.rank(self.names[column])
+
+    def _is_lead_off(self, column: int) -> bool:
+        levels = self._present[column]
+        return naming.is_lead_off(self.names[column]) and bool(np.isin(levels, (0, 1)).all())
+
+    def _is_clock(self, column: int) -> bool:
+        """It counts up, and falls only to start again."""
+        name, steps = self.names[column], np.diff(self._present[column])
+        rises, falls = steps[steps > 0], steps[steps < 0]
+        if len(self.numeric) == 1:
+            return False
+        if naming.is_time(name) and len(falls) <= len(rises) / 3:
+            return True
+        if self._rank(column) <= STRONG_RANK or len(rises) < 4 or len(falls) > len(rises) / 6:
+            return False
+        return bool(np.count_nonzero(-falls < 3 * np.median(rises)) <= len(rises) // 100)
+
+    def _waves(self, pool: list[int]) -> list[int]:
+        pool = [n for n in pool if len(np.unique(self._present[n])) > MAX_FLAG_LEVELS]
+        changes = {n: np.count_nonzero(np.diff(self._present[n])) for n in pool}
+        most = max(changes.values(), default=0)
+        least = min(MIN_CHANGE_SHARE * len(self._values), max(most / 2, len(self._values) / 25))
+        return [n for n in pool if changes[n] >= least]
+
+    def _guess(self, pool: list[int]) -> int:
+        def promise(n: int) -> tuple[bool, int, int, bool, int]:
+            name, column = self.names[n], self._present[n]
+            changes = int(np.count_nonzero(np.diff(column)))
+            return not naming.is_something_else(name), -self._rank(n), changes, column.any(), n
+
+        return max(pool, key=promise)
+
+    def _is_wrapped(self, pool: list[int]) -> bool:
+        """Whether each row's end leads into the next row's start, as one cell into the next."""
+        values = self._values[:, pool]
+        values = values[np.isfinite(values).all(axis=1)]
+        if len(values) < 8:
+            return False
+        along = np.abs(np.diff(values)).mean(axis=0)
+        onward = np.abs(values[1:, 0] - values[:-1, -1]).mean()
+        backward = np.abs(values[1:, -1] - values[:-1, 0]).mean()
+        down = np.abs(np.diff(values, axis=0)).mean()
+        even = along.mean() / 3 < onward < 2 * along.mean() and along.max() < 4 * along.mean()
+        return bool(even and onward < 0.8 * backward and max(onward, along.mean()) < 0.9 * down)
+
+    def _is_copy(self, first: int, second: int) -> bool:
+        pair = self._values[:, [first, second]]
+        pair = pair[np.isfinite(pair).all(axis=1)]
+        return len(pair) > 1 and abs(_correlation(*pair.T)) > COPY_CORRELATION
+
+
+def _forms(name: str) -> tuple[str, str, str, str]:
+    """As written; in lower case; without the part in brackets; that part alone."""
+    lower = name.casefold().replace("[", "(").replace("]", ")")
+    stem, _, inner = lower.partition("(")
+    return name, lower, stem.strip(), inner.rstrip(") ")
+
+
+def _structure(column: Floats) -> float:
+    return max(abs(_correlation(column[lag:], column[:-lag])) for lag in (1, 2, 3))
+
+
+def _correlation(first: Floats, second: Floats) -> float:
+    first, second = first - first.mean(), second - second.mean()
+    scale = np.linalg.norm(first) * np.linalg.norm(second)
+    return float(first @ second / scale) if scale else 0.0

@@ -1,0 +1,75 @@
+"""An opened recording, whose samples are read as they are needed."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import fields
+from typing import Any, Protocol
+
+import numpy as np
+
+from monitor.dsp.block import BLOCK_SAMPLES, Block
+from monitor.files.fast_numbers import Places
+from monitor.recording import Recording, RecordingInfo
+
+
+class RecordingStream(Protocol):
+    """`info` has its markers and warnings once the blocks are exhausted, and the rest at once."""
+
+    info: RecordingInfo
+
+    @property
+    def progress(self) -> float:
+        """The share of the file that has been read, from 0 to 1."""
+
+    def blocks(self) -> Iterator[Block]:
+        """The samples from the start, with the same side channels in every block."""
+
+
+class MemoryStream:
+    """A recording that had to be read whole."""
+
+    def __init__(self, recording: Recording) -> None:
+        self.info = RecordingInfo(**info_fields(recording))
+        self.progress = 0.0
+        self._block = recording.block
+
+    def blocks(self) -> Iterator[Block]:
+        for start in range(0, len(self._block), BLOCK_SAMPLES):
+            self.progress = min((start + BLOCK_SAMPLES) / len(self._block), 1.0)
+            yield self._block[start : start + BLOCK_SAMPLES]
+
+
+def info_fields(info: RecordingInfo) -> dict[str, Any]:
+    return {field.name: getattr(info, field.name) for field in fields(RecordingInfo)}
+
+
+def join(blocks: list[Block]) -> Block:
+    """One block from several that have the same side channels."""
+    if len(blocks) <= 1:
+        return blocks[0] if blocks else Block(np.empty(0))
+    channels: list[Any] = [[getattr(b, field.name) for b in blocks] for field in fields(Block)]
+    return Block(*(None if parts[0] is None else np.concatenate(parts) for parts in channels))
+
+
+def regrouped(blocks: Iterable[Block]) -> Iterator[Block]:
+    """The same samples in blocks of nearly BLOCK_SAMPLES, the size at which analysis is fastest."""
+    held: list[Block] = []
+    count = 0
+    for block in blocks:
+        for start in range(0, len(block), BLOCK_SAMPLES):
+            part = block[start : start + BLOCK_SAMPLES]
+            if count + len(part) > BLOCK_SAMPLES:
+                yield join(held)
+                held, count = [], 0
+            held.append(part)
+            count += len(part)
+    if held:
+        yield join(held)
+
+
+def repeated(block: Block, counts: Places) -> Iterator[Block]:
+    """Row i, `counts[i]` times. One row stands for a whole gap, which may not fit in memory."""
+    ends = np.cumsum(counts)
+    for start in range(0, int(counts.sum()), BLOCK_SAMPLES):
+        within = np.diff(np.clip(ends, start, start + BLOCK_SAMPLES), prepend=start)
+        channels: list[Any] = [getattr(block, field.name) for field in fields(Block)]
+        yield Block(*(c if c is None else np.repeat(c, within, axis=0) for c in channels))
