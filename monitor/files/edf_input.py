@@ -1,4 +1,4 @@
-"""Opens EDF and EDF+ files."""
+"""Opens EDF and EDF+ files, and their 24-bit form, BDF."""
 
 import math
 from dataclasses import replace
@@ -14,6 +14,7 @@ from monitor.files.channels import explaining_damage, recording_from
 from monitor.files.extras import require
 from monitor.recording import Marker, ReadOptions, Recording
 
+_BDF_MAGIC = b"\xffBIOSEMI"
 _RECORD_COUNT_BYTES = slice(236, 244)
 _COUNT_UNKNOWN = -1  # the standard's value while a recorder is still writing
 _RATE_TOLERANCE = 1e-3  # beyond this, another program has resampled our export
@@ -40,8 +41,11 @@ class _EdfFile:
     def __init__(self, path: Path) -> None:
         import edfio
 
-        self._edf = edf = edfio.read_edf(path, header_encoding="latin-1")
-        self._check_whole(path)
+        with path.open("rb") as file:
+            head = file.read(_RECORD_COUNT_BYTES.stop)
+        read = edfio.read_bdf if head.startswith(_BDF_MAGIC) else edfio.read_edf
+        self._edf = edf = read(path, header_encoding="latin-1")
+        self._check_whole(path, int(head[_RECORD_COUNT_BYTES]))
         fields = edf.local_recording_identification.split()
         self.is_export = notes.EXPORTER in fields
         self.labels = [signal.label.strip() for signal in edf.signals]
@@ -74,16 +78,14 @@ class _EdfFile:
         except ValueError:  # anonymised, or not a date
             return None
 
-    def _check_whole(self, path: Path) -> None:
-        with path.open("rb") as file:
-            promised = int(file.read(_RECORD_COUNT_BYTES.stop)[_RECORD_COUNT_BYTES])
+    def _check_whole(self, path: Path, promised: int) -> None:
         present = self._edf.num_data_records
         if promised != _COUNT_UNKNOWN and present < promised:
             raise MonitorError(
                 f"{path} is cut short: it holds {present} of its {promised} data records. "
                 "Copy or export it again."
             )
-        if self._edf.reserved.startswith("EDF+D") and not self._edf.is_continuous:
+        if self._edf.reserved.startswith(("EDF+D", "BDF+D")) and not self._edf.is_continuous:
             raise MonitorError(
                 f"{path} is discontinuous EDF+ (EDF+D), which cannot be opened. "
                 "Split it into continuous files first, for example with EDFbrowser."

@@ -4,7 +4,7 @@ import json
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from monitor.dsp.block import Floats
 from monitor.errors import AmbiguousFileError, MonitorError
@@ -13,20 +13,25 @@ from monitor.files.channels import explaining_damage, recording_from
 from monitor.files.extras import require
 from monitor.recording import Marker, ReadOptions, Recording
 
+if TYPE_CHECKING:
+    import wfdb
+
 NO_UNIT = "NU"  # a header without a unit would mean millivolts
 _MAX_HEADER_BYTES = 10_000_000  # real headers have a few thousand
-_MAX_SAMPLES = 500_000_000  # nearly six days at 1 kHz, and 4 GB in memory
+_MAX_SAMPLES = 400_000_000  # a header can claim a gap of any length, and it would be allocated
 _COMPRESSED_FORMATS = ("508", "516", "524")
 _CHECKSUM_MODULUS = 1 << 16
 _MARKER_COMMENT = re.compile(re.escape(notes.MARKER_PREFIX) + r'(\d+\.\d+) (".*")')
 
 
 def read_wfdb(path: Path, options: ReadOptions) -> Recording:
+    """`path` is the record's header, or the signal file of the same name."""
     require("wfdb", "Reading WFDB")
+    header = path.with_suffix(".hea")
     with explaining_damage(path, "a WFDB record"):
-        _check_header(path, options)
-        file = _WfdbFile(path)
-        recording = recording_from(file, path, options)
+        _check_header(header, options)
+        file = _WfdbFile(header)
+        recording = recording_from(file, header, options)
         recording = replace(
             recording, started=file.header.base_datetime, warnings=tuple(file.warnings)
         )
@@ -45,14 +50,14 @@ def read_wfdb(path: Path, options: ReadOptions) -> Recording:
 
 
 def files_of_record(header: Path) -> list[Path]:
-    """The files that a header names, and its annotations."""
+    """A header, its annotations, and the files that it names."""
     lines = _header_lines(header)
     names = [fields[0] for fields in lines[1:]]
     if lines and "/" in lines[0][0]:  # each name is a segment: a record of its own
         segments = [header.parent / f"{name}.hea" for name in names]
         names = [fields[0] for part in segments for fields in _header_lines(part)[1:]]
         names += [part.name for part in segments]
-    return [header.with_suffix(".atr"), *(header.parent / name for name in names)]
+    return [header, header.with_suffix(".atr"), *(header.parent / name for name in names)]
 
 
 def _header_lines(header: Path) -> list[list[str]]:
@@ -114,7 +119,7 @@ class _WfdbFile:
         return record.dac(expanded=True)[0]
 
 
-def _check_length(part: Any, header: Path) -> None:
+def _check_length(part: "wfdb.Record", header: Path) -> None:
     """wfdb notices most short files, but repeats a lone frame to fill the whole length."""
     for name, storage in zip(part.file_name or (), part.fmt or (), strict=True):
         if part.sig_len and storage not in _COMPRESSED_FORMATS:

@@ -22,7 +22,7 @@ def wave(number, count=500):
     return np.sin(np.arange(count) * 0.01 * number)
 
 
-def write_edf(folder, labels, rates_hz=None):
+def write_edf(folder, labels, rates_hz=None, name="a.edf"):
     rates_hz = rates_hz or [100] * len(labels)
     headers = [
         highlevel.make_signal_header(label, "mV", rate_hz, physical_min=-2, physical_max=2)
@@ -30,8 +30,8 @@ def write_edf(folder, labels, rates_hz=None):
     ]
     signals = [wave(number, 5 * rate_hz) for number, rate_hz in enumerate(rates_hz, 1)]
     header = {**highlevel.make_header(startdate=STARTED), "annotations": [[1.5, -1, "Lights off"]]}
-    highlevel.write_edf(str(folder / "a.edf"), signals, headers, header)
-    return folder / "a.edf"
+    highlevel.write_edf(str(folder / name), signals, headers, header)
+    return folder / name
 
 
 def write_wfdb(folder, labels, name="a"):
@@ -51,7 +51,9 @@ def write_wfdb(folder, labels, name="a"):
 
 
 def read(path, **options):
-    return (read_edf if path.suffix == ".edf" else read_wfdb)(path, ReadOptions(**options))
+    return (read_edf if path.suffix in (".edf", ".bdf") else read_wfdb)(
+        path, ReadOptions(**options)
+    )
 
 
 each_format = pytest.mark.parametrize("write", [write_edf, write_wfdb])
@@ -88,6 +90,12 @@ def test_unlabelled_channels_are_chosen_by_name_or_number(tmp_path, write):
     np.testing.assert_allclose(found.T, [wave(number) for number in (2, 1, 3, 4, 5)], atol=1e-3)
     with pytest.raises(UsageError, match="no channel '6'"):
         read(path, columns=("6",))
+
+
+def test_bdf_and_a_records_signal_file_open_too(tmp_path):
+    bdf = write_edf(tmp_path, ["ECG"], name="a.bdf")
+    for path in (bdf, write_wfdb(tmp_path, ["ECG"]).with_suffix(".dat")):
+        np.testing.assert_allclose(read(path).samples, wave(1), atol=1e-3)
 
 
 def test_edf_channels_have_their_own_rates_and_annotations_become_markers(tmp_path):

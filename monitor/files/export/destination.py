@@ -60,10 +60,10 @@ def check_destination(source: Path | None, out: Path) -> None:
 
 def _inputs(source: Path) -> list[Path]:
     inputs = [source, corrections_path(source)]
-    if source.suffix.lower() == ".hea":
+    if source.suffix.lower() in (".hea", ".dat"):
         from monitor.files.wfdb_input import files_of_record
 
-        inputs += files_of_record(source)
+        inputs += files_of_record(source.with_suffix(".hea"))
     return inputs
 
 

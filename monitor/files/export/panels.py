@@ -28,6 +28,7 @@ _COLUMNS = 1500  # about the pixels across a plot
 _MANY_POINTS = 1000  # more are drawn smaller, and as pixels, to keep the page light
 _TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400)
 _MOST_TICKS = 10
+_SQUARE_ROW_HEIGHT = 1.5  # against the other rows, to give the Poincaré plot room
 _LEAST_RATE_SPAN_BPM = 20  # so that a steady rate looks steady
 
 
@@ -50,7 +51,8 @@ def variability_rows(analysis: Analysis) -> Rows:
 
 def draw(figure: Figure, rows: Rows, recording: Recording, analysis: Analysis) -> None:
     """One row under the other; the second panel of a row takes its last third."""
-    grid = figure.add_gridspec(len(rows), 3)
+    heights = [_SQUARE_ROW_HEIGHT if len(row) > 1 else 1 for row in rows]
+    grid = figure.add_gridspec(len(rows), 3, height_ratios=heights)
     for index, row in enumerate(rows):
         cells = [grid[index, :]] if len(row) == 1 else [grid[index, :2], grid[index, 2]]
         for panel, cell in zip(row, cells, strict=True):

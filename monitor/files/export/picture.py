@@ -4,16 +4,17 @@ import textwrap
 from pathlib import Path
 
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from monitor.dsp.hrv import describe_hrv
 from monitor.files.export import facts, panels, style
 from monitor.recording import Recording
 from monitor.results import Analysis
 
-_WIDTH_IN, _ROW_IN, _LINE_IN, _MARGIN_IN = 10.0, 1.9, 0.19, 0.25
-_TITLE_IN = 0.4
+_WIDTH_IN, _ROW_IN, _LINE_IN, _MARGIN_IN = 10.0, 2.0, 0.19, 0.25
+_TITLE_IN, _SPACE_IN = 0.35, 0.1
 _LINE_LETTERS = 135
-_TITLE_LETTERS = 56
+_TITLE_SHARE = 0.74  # of the width; the rest is the rate's
 _MARKER_LINES = 8
 
 
@@ -33,25 +34,36 @@ def write(recording: Recording, analysis: Analysis, path: Path) -> None:
     top_in = _MARGIN_IN + _TITLE_IN + _LINE_IN * len(above)
     bottom_in = _MARGIN_IN + _LINE_IN * len(below)
     plots_in = _ROW_IN * max(len(rows), 1.5)
-    height_in = top_in + plots_in + bottom_in
+    height_in = top_in + plots_in + bottom_in + 2 * _SPACE_IN
     side = _MARGIN_IN / _WIDTH_IN
     with style.plot_style():
         figure = Figure((_WIDTH_IN, height_in))
-        area = (side, bottom_in / height_in, 1 - 2 * side, plots_in / height_in)
+        area = (side, (bottom_in + _SPACE_IN) / height_in, 1 - 2 * side, plots_in / height_in)
         figure.set_layout_engine("constrained", rect=area)
         panels.draw(figure, rows, recording, analysis)
-        title = facts.title(recording)
-        if len(title) > _TITLE_LETTERS:
-            title = title[: _TITLE_LETTERS - 1] + "…"
+        fonts = style.fonts_for_any_script()
         title_y = 1 - _MARGIN_IN / height_in
-        figure.text(side, title_y, title, size=15, va="top")
+        title = figure.text(side, title_y, facts.title(recording), size=15, va="top", family=fonts)
+        _shorten(title, _TITLE_SHARE * figure.bbox.width)
         headline = figure.text(1 - side, title_y, facts.headline(analysis), size=15, va="top")
         headline.set(ha="right", weight="bold", color=style.ACCENT)
         for lines, first_in in ((above, height_in - _MARGIN_IN - _TITLE_IN), (below, bottom_in)):
             for index, (line, colour) in enumerate(lines):
                 y = (first_in - _LINE_IN * (index + 0.5)) / height_in
-                figure.text(side, y, line, color=colour, va="center")
+                text = figure.text(side, y, line, color=colour, va="center", family=fonts)
+                _shrink(text, (1 - 2 * side) * figure.bbox.width)
         figure.savefig(path, format="png", metadata={"Software": "Heart Monitor"})
+
+
+def _shorten(text: Text, width_px: float) -> None:
+    while text.get_window_extent().width > width_px:
+        text.set_text(text.get_text()[:-2] + "…")
+
+
+def _shrink(text: Text, width_px: float) -> None:
+    """Lines are wrapped by their count of letters, and some scripts are twice as wide."""
+    share = width_px / max(text.get_window_extent().width, width_px)
+    text.set_fontsize(share * text.get_fontproperties().get_size())
 
 
 def _lines(rows: list[tuple[str, str]]) -> list[str]:

@@ -55,11 +55,15 @@ _SETTINGS = {
 }
 
 
+def fonts_for_any_script() -> list[str]:
+    """For the user's own words. Most of these fonts have no bold form."""
+    installed = set(font_manager.get_font_names())
+    return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
+
+
 @contextmanager
 def plot_style() -> Iterator[None]:
     """Our settings, whatever the user's matplotlibrc says. Make and save figures inside it."""
-    installed = set(font_manager.get_font_names())
-    fonts = ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
-    with matplotlib.style.context(["default", _SETTINGS, {"font.family": fonts}]), catch_warnings():
+    with matplotlib.style.context(["default", _SETTINGS]), catch_warnings():
         filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
