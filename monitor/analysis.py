@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from monitor.choices import Choices
 from monitor.correcting import apply_corrections
 from monitor.dsp.block import BLOCK_SAMPLES, Block, Signal, as_block, check_rate
 from monitor.dsp.findings import Beats, Quality, Trust
 from monitor.dsp.hrv import measure_hrv
 from monitor.dsp.inference import infer_signal
 from monitor.dsp.intervals import mean_rate_bpm, usable_intervals
-from monitor.dsp.methods import find_method
 from monitor.dsp.pipeline import Pipeline, Update
 from monitor.dsp.settings import FilterSettings
 from monitor.errors import UsageError
@@ -62,9 +62,10 @@ def analyze(
     With `live`, only what the live monitor knew at each moment is reported. Otherwise the
     corrections saved beside a file are applied.
     """
+    choices = Choices.of(signal, method, filters)
     if isinstance(source, str | PathLike):
         options = _read_options(rate_hz, None, None, None)
-        return analyze_file(Path(source), options, signal, method, filters, live)
+        return analyze_file(Path(source), options, choices, live)
     if isinstance(source, Recording):
         recording = source if rate_hz is None else replace(source, rate_hz=check_rate(rate_hz))
     elif rate_hz is None:
@@ -74,7 +75,7 @@ def analyze(
         recording = Recording(
             rate_hz=check_rate(rate_hz), samples=block.samples, second_channel=block.second_channel
         )
-    analysis = analyze_uncorrected(recording, signal, method, filters, live)
+    analysis = analyze_uncorrected(recording, choices, live)
     return _with_saved_corrections(analysis, recording.path)
 
 
@@ -91,9 +92,7 @@ def detect_beats(samples: ArrayLike, rate_hz: float, signal: Signal = "ecg") -> 
 def analyze_file(
     path: Path,
     options: ReadOptions,
-    signal: Signal | None = None,
-    method: str | None = None,
-    filters: FilterSettings | None = None,
+    choices: Choices,
     live: bool = False,
     progress: Progress = lambda share: None,
 ) -> Analysis:
@@ -105,17 +104,14 @@ def analyze_file(
             yield block
             progress(stream.progress)
 
-    signal, method, notes = _choose(stream.info, stream.blocks(), signal, method)
-    pipeline = Pipeline(stream.info.rate_hz, signal, method, filters, hindsight=True)
+    pipeline, notes = _prepare(stream.info, stream.blocks(), choices)
     analysis = _run(pipeline, blocks(), live)
     return _with_saved_corrections(_with_origin(analysis, stream.info, notes), path)
 
 
 def analyze_uncorrected(
     recording: Recording,
-    signal: Signal | None = None,
-    method: str | None = None,
-    filters: FilterSettings | None = None,
+    choices: Choices,
     live: bool = False,
     progress: Progress = lambda share: None,
 ) -> Analysis:
@@ -127,8 +123,7 @@ def analyze_uncorrected(
             report(start / len(whole))
             yield whole[start : start + BLOCK_SAMPLES]
 
-    signal, method, notes = _choose(recording, blocks(lambda share: progress(0)), signal, method)
-    pipeline = Pipeline(recording.rate_hz, signal, method, filters, hindsight=True)
+    pipeline, notes = _prepare(recording, blocks(lambda share: progress(0)), choices)
     return _with_origin(_run(pipeline, blocks(progress), live), recording, notes)
 
 
@@ -143,26 +138,22 @@ def _read_options(
     return ReadOptions(rate_hz, names(column), names(motion), paper_speed_mm_s)
 
 
-def _choose(
-    info: RecordingInfo, blocks: Iterable[Block], signal: Signal | None, method: str | None
-) -> tuple[Signal, str | None, tuple[str, ...]]:
-    """The signal and the method to use, and what was assumed to get them."""
-    notes: tuple[str, ...] = ()
-    signal = signal or info.signal
-    if signal is None and method is not None:
-        signal = find_method(method).signal
-        notes = (f"Signal: {signal.upper()}, as the method {method} needs.",)
-    elif signal is None and info.digitized:
-        signal = "ecg"
-        notes = ("Signal: ECG, as digitized strips usually are. --signal overrides this.",)
+def _prepare(
+    info: RecordingInfo, blocks: Iterable[Block], choices: Choices
+) -> tuple[Pipeline, tuple[str, ...]]:
+    """The pipeline for a recording, and what was assumed to choose it."""
+    signal, how = choices.signal or info.signal, ""
+    if signal is None and info.digitized:
+        signal, how = "ecg", "assumed, as it is a digitized strip"
     elif signal is None:
         inferred = _infer(blocks, info.rate_hz)
         signal = inferred or "ppg"
         how = "inferred from its shape" if inferred else "assumed, as its shape did not tell"
-        notes = (f"Signal: {signal.upper()}, {how}. --signal overrides this.",)
-    if method is None and info.digitized and signal == "ecg":
-        method = "fft"
-    return signal, method, notes
+    notes = (f"Signal: {signal.upper()}, {how}. --signal overrides this.",) if how else ()
+    if info.signal not in (None, signal):
+        notes = (f"Signal: {signal.upper()} as asked, though the file says otherwise.",)
+    method = choices.method_for(signal) or ("fft" if info.digitized and signal == "ecg" else None)
+    return Pipeline(info.rate_hz, signal, method, choices.filters, hindsight=True), notes
 
 
 def _infer(blocks: Iterable[Block], rate_hz: float) -> Signal | None:

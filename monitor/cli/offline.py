@@ -10,6 +10,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from monitor import analysis
+from monitor.choices import Choices
 from monitor.cli.arguments import read_options
 from monitor.cli.output import printable, tell
 from monitor.cli.summary import summary, table
@@ -69,6 +70,7 @@ def _expand(paths: list[Path]) -> list[Path]:
 
 def _analyze_each(paths: list[Path], arguments: Namespace) -> Iterator[tuple[Path, Analysis | str]]:
     options = read_options(arguments)
+    choices = Choices.of(arguments.signal, arguments.method, arguments.filters)
     with tqdm(
         total=len(paths),
         bar_format="{percentage:3.0f}%|{bar}| {desc}",
@@ -84,10 +86,7 @@ def _analyze_each(paths: list[Path], arguments: Namespace) -> Iterator[tuple[Pat
 
             result: Analysis | str
             try:
-                result = analysis.analyze_file(
-                    path, options, arguments.signal, arguments.method, arguments.filters,
-                    arguments.live, progress,
-                )  # fmt: skip
+                result = analysis.analyze_file(path, options, choices, arguments.live, progress)
             except MonitorError as error:
                 result = str(error)
             yield path, result

@@ -6,9 +6,9 @@ import sys
 import time
 from pathlib import Path
 
+from monitor.choices import Choices
 from monitor.cli.output import printable, tell
 from monitor.errors import MonitorError
-from monitor.live.choices import Choices
 from monitor.live.follower import Follower
 from monitor.live.request import SourceRequest
 from monitor.live.session import Session

@@ -2,12 +2,11 @@
 
 from argparse import Namespace
 
+from monitor.choices import Choices
 from monitor.cli.arguments import read_options
 from monitor.cli.output import tell
-from monitor.dsp.methods import find_method
 from monitor.errors import MonitorError
 from monitor.gui.preflight import qt_problem
-from monitor.live.choices import Choices
 from monitor.live.request import DEFAULT_BAUD, SourceRequest
 
 _DEMO_S = 15.0
@@ -59,9 +58,7 @@ def record(arguments: Namespace) -> int:
 
 
 def _choices(arguments: Namespace) -> Choices:
-    if arguments.method is None:
-        return Choices(arguments.signal, (), arguments.filters)
-    return Choices(find_method(arguments.method).signal, (arguments.method,), arguments.filters)
+    return Choices.of(arguments.signal, arguments.method, arguments.filters)
 
 
 def _request(arguments: Namespace) -> SourceRequest:

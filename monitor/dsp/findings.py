@@ -113,6 +113,10 @@ class Spectrum:
     peak_hz: float | None
     fit: Gaussian | None = None
 
+    def without_peak(self) -> "Spectrum":
+        """For where there is no pulse: a marked peak would be a rate too."""
+        return Spectrum(self.frequencies_hz, self.amplitude, None)
+
 
 @dataclass(frozen=True, eq=False)
 class Findings:

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from monitor.choices import Choices
 from monitor.device.source import Event, LinkStatus, StreamInfo
 from monitor.dsp.block import Block, Signal
-from monitor.live.choices import Choices
 
 if TYPE_CHECKING:
     from monitor.live.scope import Scope
@@ -26,7 +26,7 @@ class Follower:
     """Without a stated signal it starts as a pulse sensor, and changes when the shape says so."""
 
     def __init__(self, choices: Choices) -> None:
-        self._choices = choices
+        self.choices = choices
         self._recent: deque[Block] = deque()
         self._recent_count = 0
         self._count = 0
@@ -39,7 +39,7 @@ class Follower:
 
     @property
     def stated_signal(self) -> Signal | None:
-        return self._choices.signal or (self.info.signal if self.info else None)
+        return self.choices.signal or (self.info.signal if self.info else None)
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -49,7 +49,7 @@ class Follower:
         return (*stated, f"Signal: {self.inferred.upper()}, inferred from its shape.")
 
     def choose(self, choices: Choices) -> None:
-        self._choices = choices
+        self.choices = choices
         self._rebuild()
 
     def handle(self, events: Iterable[Event]) -> None:
@@ -108,8 +108,8 @@ class Follower:
         signal = self.stated_signal or self.inferred or "ppg"
         first = self._count - self._recent_count
         start_s = math.floor(first / rate_hz)
-        method = self._choices.method_for(signal)
-        self.scope = Scope(rate_hz, signal, method, self._choices.filters, start_s)
+        method = self.choices.method_for(signal)
+        self.scope = Scope(rate_hz, signal, method, self.choices.filters, start_s)
         self.scope.clock_ratio = (self.info.true_rate_hz or rate_hz) / rate_hz
         self.scope.push(Block(np.full(first - round(start_s * rate_hz), np.nan)))
         for block in self._recent:

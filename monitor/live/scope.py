@@ -120,6 +120,5 @@ class Scope:
         )
         if spectrum is not None:
             latest = self.readings[-1]
-            # A marked peak is a rate too, so there is none without a pulse.
-            shown = spectrum if latest.bpm else replace(spectrum, peak_hz=None, fit=None)
+            shown = spectrum if latest.bpm else spectrum.without_peak()
             self.spectra.append((latest.time_s, shown))

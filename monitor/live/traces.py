@@ -16,6 +16,10 @@ class Curve:
     times_s: Floats
     values: Floats
 
+    @property
+    def end_s(self) -> float:
+        return float(self.times_s[-1]) if len(self.times_s) else -math.inf
+
     def at(self, times_s: Floats) -> Floats:
         if not len(self.values):
             return np.full(len(times_s), np.nan)

@@ -13,6 +13,14 @@ class Choices:
     methods: tuple[str, ...] = ()  # at most one for each signal; the others use their default
     filters: FilterSettings = field(default_factory=FilterSettings)
 
+    @staticmethod
+    def of(signal: Signal | None, method: str | None, filters: FilterSettings | None) -> "Choices":
+        """From arguments. A method belongs to one signal, so naming it names the signal too."""
+        filters = filters or FilterSettings()
+        if signal is None and method is None:
+            return Choices(filters=filters)
+        return Choices(find_method(method, signal).signal, (method,) if method else (), filters)
+
     def method_for(self, signal: Signal) -> str | None:
         return next((name for name in self.methods if find_method(name).signal == signal), None)
 

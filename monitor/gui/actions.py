@@ -1,0 +1,65 @@
+"""Everything that the user can do, with its keys. Menus and buttons share these."""
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QWidget
+
+
+class Actions:
+    def __init__(self, window: QWidget) -> None:
+        self.all: list[QAction] = []
+
+        def action(text: str, *keys: str, short: str = "", checkable: bool = False) -> QAction:
+            made = QAction(text, window)
+            made.setShortcuts([QKeySequence(key) for key in keys])
+            made.setCheckable(checkable)
+            if keys:
+                shown = made.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+                made.setToolTip(f"{made.iconText()} ({shown})")
+            made.setIconText(short)
+            window.addAction(made)
+            self.all.append(made)
+            return made
+
+        self.open = action("&Open…", "Ctrl+O", short="Open")
+        self.export = action("&Export…", "Ctrl+E", short="Export")
+        self.show_folder = action("Show the recordings &folder")
+        self.choose_folder = action("&Save recordings in…")
+        self.quit = action("&Quit", "Ctrl+Q")
+        self.record = action("&Record or stop", "R", "Ctrl+R", short="Record")
+        self.mark = action("Drop a &marker", "M", short="Mark")
+        self.pause = action("&Pause or play", "Space", short="Pause")
+        self.live = action("Back to the &live signal", "Ctrl+L", short="Live")
+        self.find_board = action("&Find the board")
+        self.demo_pulse = action("Demo: simulated &pulse", "Ctrl+D", short="Try the demo")
+        self.demo_ecg = action("Demo: simulated &ECG")
+        self.zoom_in = action("Zoom &in", "+", "=", short="+")
+        self.zoom_out = action("Zoom &out", "-", short="\N{MINUS SIGN}")
+        self.zoom_all = action("Show &all", "0", short="All")
+        self.stages = action("&Stages of the method", "T", checkable=True)
+        self.raw = action("&Raw signal", "W", checkable=True)
+        self.beep = action("&Beep on each beat", "B", checkable=True)
+        self.alerts = action("Rate &alerts…")
+        self.previous_beat = action("Pre&vious beat", "Left", short="\N{LEFTWARDS ARROW} Beat")
+        self.next_beat = action("&Next beat", "Right", short="Beat \N{RIGHTWARDS ARROW}")
+        self.page_back = action("Page back", "PgUp")
+        self.page_on = action("Page on", "PgDown")
+        self.to_start = action("To the start", "Home")
+        self.to_end = action("To the end", "End")
+        self.slower = action("Play slower", "[")
+        self.faster = action("Play faster", "]")
+        self.select_view = action("&Select what is shown", "S")
+        self.select_none = action("&Clear the selection", "Esc")
+        self.add_beat = action("&Add a beat at the cursor", "A", "Ins", short="Add beat")
+        self.remove_beat = action(
+            "&Remove the beat at the cursor", "Del", "Backspace", short="Remove beat"
+        )
+        self.undo = action("&Undo", "Ctrl+Z")
+        self.redo = action("Re&do", "Ctrl+Shift+Z", "Ctrl+Y")
+        self.shortcuts = action("&Keyboard shortcuts", "F1")
+        self.about = action("&About")
+
+        self.navigation = (
+            self.page_back, self.page_on, self.to_start, self.to_end, self.slower, self.faster,
+            self.zoom_all, self.select_view, self.select_none, self.export,
+        )  # fmt: skip
+        self.beat_work = (self.previous_beat, self.next_beat, self.add_beat, self.remove_beat)

@@ -1,0 +1,37 @@
+"""Starts the window, and ends it in order when the system asks."""
+
+import sys
+import threading
+from collections.abc import Callable
+from importlib import import_module
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from monitor.choices import Choices
+from monitor.gui.window import MainWindow
+from monitor.live.stopping import on_stop_request
+
+_SIGNAL_POLL_MS = 200
+
+
+def run_window(choices: Choices, begin: Callable[[MainWindow], None]) -> int:
+    app = QApplication(sys.argv[:1])
+    app.setApplicationName("Heart Monitor")
+    app.setStyle("Fusion")  # the one style that obeys the palette on every system
+    window = MainWindow(choices)
+    window.show()
+    app.processEvents()
+    # scipy takes longer to load than the window to open, and a board needs that time to boot.
+    threading.Thread(target=import_module, args=("scipy.signal",)).start()
+    begin(window)
+
+    # Python runs signal handlers only between its own statements, so it must wake now and then.
+    waker = QTimer(window, interval=_SIGNAL_POLL_MS)
+    waker.timeout.connect(lambda: None)
+    waker.start()
+    with on_stop_request(lambda: QTimer.singleShot(0, app.quit)):
+        try:
+            return app.exec()
+        finally:
+            window.close()

@@ -1,0 +1,179 @@
+"""Lays the panels out. The live and review modes fill them."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFrame,
+    QLineEdit,
+    QProgressBar,
+    QPushButton,
+    QStackedWidget,
+    QTabBar,
+    QWidget,
+)
+
+from monitor.gui.actions import Actions
+from monitor.gui.filter_panel import FilterPanel
+from monitor.gui.hrv_panel import HrvPanel
+from monitor.gui.rate_card import RateCard
+from monitor.gui.spectrum_plot import SpectrumCard
+from monitor.gui.theme import Theme
+from monitor.gui.trend import Overview, Spectrogram, Trend
+from monitor.gui.waveform import Waveform
+from monitor.gui.widgets import SPACING, Card, Label, button, column, panel, row
+
+SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)
+TREND_TAB, HRV_TAB, SPECTROGRAM_TAB = range(3)
+_TITLES = {"centred": "Pulse, with its envelope", "clean": "ECG", "raw": "Raw signal"}
+
+
+class Banner(QFrame):
+    """A message that waits to be read without stopping anything."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("banner")
+        self.label = Label().wrapped()
+        self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        dismiss = QPushButton("Dismiss")
+        dismiss.clicked.connect(self.hide)
+        layout = row((self.label, 1), dismiss)
+        layout.setContentsMargins(12, 4, 4, 4)
+        self.setLayout(layout)
+        self.hide()
+
+    def say(self, text: str, tone: str = "text") -> None:
+        self.label.show_text(text, tone)
+        self.setVisible(bool(text))
+
+    def withdraw(self, text: str) -> None:
+        if self.label.text() == text:
+            self.say("")
+
+
+class Dashboard(QWidget):
+    def __init__(self, actions: Actions) -> None:
+        super().__init__()
+        self.link_dot = Label("\N{BLACK CIRCLE}", "muted")
+        self.link = Label(scale=1.1, bold=True).shrinkable()
+        self.saving = Label(tone="muted").shrinkable()
+        self.marker_name = QLineEdit(placeholderText="Marker name", maxLength=200)
+        self.marker_name.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.marker_name.setFixedWidth(150)
+        self.marker_name.setObjectName("marker")
+        self.marking = panel(row(self.marker_name, button(actions.mark)))
+        self.pause_button, self.live_button = button(actions.pause), button(actions.live)
+        self.export_button = button(actions.export)
+        self.record_button = button(actions.record, "record")
+        self.record_button.setMinimumWidth(120)
+        top = row(
+            self.link_dot, self.link, None, self.saving, self.marking, self.live_button,
+            self.pause_button, button(actions.open), self.export_button, self.record_button,
+        )  # fmt: skip
+
+        self.banner = Banner()
+        self.task_name, self.task_bar = Label().shrinkable(), QProgressBar()
+        self.task_cancel = QPushButton("Cancel")
+        self.task_row = panel(row(self.task_name, (self.task_bar, 1), self.task_cancel))
+        self.task_row.hide()
+
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self._build_welcome(actions))
+        self._pages.addWidget(self._build_instrument(actions))
+        layout = column(top, self.banner, self.task_row, (self._pages, 1))
+        layout.setContentsMargins(12, SPACING, 12, 2)
+        self.setLayout(layout)
+        self._arrangement: tuple[bool, bool] | None = None
+        self.show_instrument(reviewing=False, stages=False)
+        self.show_welcome("Heart Monitor", "")
+
+    def _build_welcome(self, actions: Actions) -> QWidget:
+        self.welcome_title = Label(scale=2, bold=True).wrapped(centred=True)
+        self.welcome_text = Label(tone="muted", scale=1.15).wrapped(centred=True)
+        self.welcome_text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.demo_button = button(actions.demo_pulse, "primary")
+        open_button = QPushButton("Open a recording")
+        open_button.clicked.connect(actions.open.trigger)
+        buttons = row(None, self.demo_button, open_button, None)
+        middle = column(None, self.welcome_title, self.welcome_text, buttons, None)
+        middle.setSpacing(18)
+        return Card((row(None, (middle, 2), None), 1))
+
+    def _build_instrument(self, actions: Actions) -> QWidget:
+        self.waveform, self.rate, self.filters = Waveform(), RateCard(), FilterPanel()
+        self._title, self.caption = Label(bold=True), Label(tone="muted").shrinkable()
+        self.filters.setFixedWidth(self.rate.maximumWidth())
+        wave_card = Card(row(self._title, None, self.caption), (self.waveform, 1))
+
+        self.overview, self.position, self.speed = Overview(), Label(), QComboBox()
+        self.speed.addItems([f"{speed:g}\N{MULTIPLICATION SIGN}" for speed in SPEEDS])
+        self.speed.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.speed.setAccessibleName("Playing speed")
+        play_button = button(actions.pause, "primary")
+        play_button.setMinimumWidth(72)
+        transport = row(
+            play_button, self.speed, button(actions.previous_beat), button(actions.next_beat),
+            self.position, None, button(actions.add_beat), button(actions.remove_beat),
+            button(actions.undo), button(actions.zoom_out), button(actions.zoom_in),
+            button(actions.zoom_all),
+        )  # fmt: skip
+        self.overview.setFixedHeight(92)
+        self._review_card = Card(transport, self.overview)
+
+        self.spectrum, self.trend = SpectrumCard(), Trend()
+        self.hrv, self.spectrogram = HrvPanel(), Spectrogram()
+        self.tabs, history = QTabBar(), QStackedWidget()
+        self.tabs.setDrawBase(False)
+        self.tabs.setExpanding(False)
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        for name, page in (
+            ("Rate trend", self.trend),
+            ("Variability", self.hrv),
+            ("Spectrogram", self.spectrogram),
+        ):
+            self.tabs.addTab(name)
+            history.addWidget(page)
+        self.tabs.currentChanged.connect(history.setCurrentIndex)
+        history_card = Card(row(self.tabs, None), (history, 1))
+        self._lower = panel(row((self.spectrum, 2), (history_card, 3)))
+        upper = row((wave_card, 1), column(self.rate, (self.filters, 1)))
+        return panel(column((upper, 5), self._review_card, (self._lower, 3)))
+
+    def set_theme(self, theme: Theme) -> None:
+        for part in (
+            self.waveform, self.spectrum, self.trend, self.hrv, self.spectrogram, self.overview,
+        ):  # fmt: skip
+            part.set_theme(theme)
+
+    @property
+    def welcoming(self) -> bool:
+        return self._pages.currentIndex() == 0
+
+    def show_link(self, text: str, tone: str) -> None:
+        self.link.setText(text)
+        self.link_dot.show_text(self.link_dot.text(), tone)
+
+    def show_welcome(self, title: str, text: str) -> None:
+        self.welcome_title.setText(title)
+        self.welcome_text.setText(text)
+        self._pages.setCurrentIndex(0)
+
+    def show_title(self, stage: str, stages: bool) -> None:
+        self._title.setText("Stages" if stages else _TITLES.get(stage, ""))
+
+    def show_instrument(self, reviewing: bool, stages: bool) -> None:
+        self._pages.setCurrentIndex(1)
+        if self._arrangement == (reviewing, stages):
+            return
+        self._arrangement = (reviewing, stages)
+        self._review_card.setVisible(reviewing)
+        self._lower.setVisible(not stages)
+        self.filters.setVisible(stages)
+        self.rate.set_compact(stages)
+        current = self.tabs.currentIndex()
+        self.tabs.setTabVisible(TREND_TAB, not reviewing)
+        self.tabs.setTabVisible(HRV_TAB, reviewing)
+        own_tab = HRV_TAB if reviewing else TREND_TAB
+        self.tabs.setCurrentIndex(current if current == SPECTROGRAM_TAB else own_tab)
+        if not reviewing:
+            self.waveform.hide_review_marks()

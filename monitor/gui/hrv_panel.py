@@ -1,0 +1,65 @@
+"""HRV figures beside the tachogram and the Poincaré plot."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from monitor.gui.plots import Dots, Plot, tinted
+from monitor.gui.theme import Theme
+from monitor.gui.widgets import Label, column, row
+
+if TYPE_CHECKING:
+    from monitor.review.document import SpanSummary
+
+_MOST_POINTS = 3000
+
+
+class HrvPanel(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.names, self.values = Label(tone="muted", scale=0.9), Label(scale=0.9)
+        self.names.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.values.setAlignment(Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignRight)
+        self._tachogram, self._poincare = Plot(), Plot(timed=False)
+        self._intervals = self._tachogram.add(pg.PlotCurveItem())
+        self._pairs = self._poincare.add(Dots(4))
+        self._identity = self._poincare.add(pg.InfiniteLine(angle=45))
+        tachogram = column(Label("Tachogram: interval, ms", "muted", 0.9), self._tachogram)
+        poincare = column(
+            Label("Poincaré: each against the last, ms", "muted", 0.9), self._poincare
+        )
+        self.setLayout(row(self.names, self.values, (tachogram, 3), (poincare, 2)))
+
+    def set_theme(self, theme: Theme) -> None:
+        self._tachogram.set_theme(theme)
+        self._poincare.set_theme(theme)
+        self._intervals.setPen(theme.trace)
+        self._pairs.set_colour(tinted(theme.trace, 150))
+        self._identity.setPen(theme.border)
+
+    def draw(self, summary: SpanSummary, span_s: tuple[float, float]) -> None:
+        from monitor.dsp.findings import Trace
+        from monitor.dsp.hrv import describe_hrv, poincare_pairs_ms
+        from monitor.live.traces import thin
+
+        rows = describe_hrv(summary.hrv) if summary.hrv else [("Too few good beats", "")]
+        self.names.setText("\n".join(name for name, _ in rows))
+        self.values.setText("\n".join(value for _, value in rows))
+        intervals_ms = np.where(summary.usable, 1000 * np.diff(summary.beat_times_s), np.nan)
+        by_beat = thin(Trace(0, 1, intervals_ms), 0, len(intervals_ms), _MOST_POINTS)
+        times_s = summary.beat_times_s[1:][
+            np.minimum(by_beat.times_s, len(intervals_ms) - 1).astype(int)
+        ]
+        self._intervals.setData(times_s, by_beat.values, connect="finite")
+        self._tachogram.show_range(xRange=span_s)
+        self._tachogram.fit_values(intervals_ms)
+        before_ms, after_ms = poincare_pairs_ms(summary.beat_times_s, summary.usable)
+        step = 1 + len(before_ms) // _MOST_POINTS
+        self._pairs.place(before_ms[::step], after_ms[::step])
+        self._poincare.fit_values(intervals_ms)
+        self._poincare.show_range(xRange=tuple(self._poincare.gestures.viewRange()[1]))

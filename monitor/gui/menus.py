@@ -1,0 +1,118 @@
+"""The menu bar. Menus that list ports, methods or files are filled as they open."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtWidgets import QMenu
+
+from monitor.device.ports import list_ports
+from monitor.dsp.methods import SIGNALS, methods_for
+from monitor.live.request import SourceRequest
+
+if TYPE_CHECKING:
+    from monitor.gui.window import MainWindow
+
+Choice = tuple[str, bool | None, Callable[[], None]]  # text, ticked (None: no tick), effect
+_BAUDS = (9600, 19200, 38400, 57600, 115200, 230400, 250000, 500000, 1000000)
+
+
+def build_menus(window: MainWindow) -> dict[str, QMenu]:
+    """Returns the menus that fill themselves, by title."""
+    act, listing = window.acts, {}
+
+    def menu(title: str, *entries: QAction | QMenu | None) -> QMenu:
+        made = window.menuBar().addMenu(title)
+        for entry in entries:
+            if entry is None:
+                made.addSeparator()
+            elif isinstance(entry, QMenu):
+                made.addMenu(entry)
+            else:
+                made.addAction(entry)
+        return made
+
+    def choices(title: str, source: Callable[[MainWindow], Iterable[Choice]]) -> QMenu:
+        made = listing[title.replace("&", "")] = QMenu(title, window)
+        made.aboutToShow.connect(lambda: _fill(made, source(window)))
+        return made
+
+    menu(
+        "&File", act.open, choices("Open &recent", _recent), act.export, None,
+        act.record, act.mark, act.choose_folder, act.show_folder, None, act.quit,
+    )  # fmt: skip
+    sources = (
+        act.find_board, choices("P&ort", _ports), choices("&Baud rate", _bauds), None,
+        act.demo_pulse, act.demo_ecg,
+    )  # fmt: skip
+    menu("&Source", act.live, None, *sources)
+    menu(
+        "&Analysis", choices("&Signal", _signals), choices("&Method", _methods), None,
+        act.beep, act.alerts,
+    )  # fmt: skip
+    menu(
+        "&View", act.pause, act.zoom_in, act.zoom_out, act.zoom_all, None,
+        act.raw, act.stages, choices("&Theme", _themes),
+    )  # fmt: skip
+    menu(
+        "&Review", act.previous_beat, act.next_beat, act.page_back, act.page_on, act.to_start,
+        act.to_end, act.slower, act.faster, None, act.select_view, act.select_none, None,
+        act.add_beat, act.remove_beat, act.undo, act.redo,
+    )  # fmt: skip
+    menu("&Help", act.shortcuts, act.about)
+    return listing
+
+
+def _fill(menu: QMenu, choices: Iterable[Choice]) -> None:
+    menu.clear()
+    group = menu.findChild(QActionGroup) or QActionGroup(menu)
+    for text, ticked, effect in choices:
+        action = menu.addAction(text.replace("&", "&&"))
+        action.setCheckable(ticked is not None)
+        action.setChecked(bool(ticked))
+        action.triggered.connect(lambda _=False, effect=effect: effect())
+        group.addAction(action)
+    if menu.isEmpty():
+        menu.addAction("None").setEnabled(False)
+
+
+def _recent(window: MainWindow) -> Iterable[Choice]:
+    for path in window.preferences.recent:
+        yield path, None, partial(window.open_file, Path(path))
+
+
+def _ports(window: MainWindow) -> Iterable[Choice]:
+    for port in list_ports():
+        request = SourceRequest(port.device, window.live.request.baud)
+        chosen = port.device == window.live.follower.status.port
+        yield f"{port.device}  ({port.description})", chosen, partial(window.go_live, request)
+
+
+def _bauds(window: MainWindow) -> Iterable[Choice]:
+    for baud in _BAUDS:
+        request = replace(window.live.request, baud=baud, demo=None)
+        yield str(baud), baud == window.live.request.baud, partial(window.go_live, request)
+
+
+def _signals(window: MainWindow) -> Iterable[Choice]:
+    names = {None: "Automatic", "ppg": "Pulse sensor (PPG)", "ecg": "ECG"}
+    for signal in (None, *SIGNALS):
+        choices = replace(window.choices, signal=signal)
+        yield names[signal], signal == window.choices.signal, partial(window.choose, choices)
+
+
+def _methods(window: MainWindow) -> Iterable[Choice]:
+    current = window.method
+    for entry in methods_for(current.signal):
+        choose = partial(window.choose, window.choices.with_method(entry.name))
+        yield f"{entry.name}: {entry.summary}", entry == current, choose
+
+
+def _themes(window: MainWindow) -> Iterable[Choice]:
+    for name in ("system", "light", "dark"):
+        yield name.capitalize(), name == window.preferences.theme, partial(window.set_theme, name)

@@ -1,0 +1,96 @@
+"""Small parts that the panels share. Every label shows its text as plain text."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+SPACING = 8
+
+
+class Label(QLabel):
+    def __init__(
+        self, text: str = "", tone: str = "text", scale: float = 1.0, bold: bool = False
+    ) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        font = self.font()
+        font.setPointSizeF(font.pointSizeF() * scale)
+        font.setBold(bold)
+        self.setFont(font)
+        self.setProperty("tone", tone)
+        self.setText(text)
+
+    def show_text(self, text: str, tone: str | None = None) -> None:
+        self.setText(text)
+        if tone is not None and tone != self.property("tone"):
+            self.setProperty("tone", tone)
+            self.style().polish(self)
+
+    def wrapped(self, centred: bool = False) -> "Label":
+        self.setWordWrap(True)
+        if centred:
+            self.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        return self
+
+    def shrinkable(self) -> "Label":
+        """A long text is cut off rather than widening the window."""
+        self.setMinimumWidth(1)
+        return self
+
+
+def button(action: QAction, name: str = "") -> QToolButton:
+    made = QToolButton()
+    made.setDefaultAction(action)
+    made.setObjectName(name)
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return made
+
+
+Part = QWidget | QBoxLayout | None | tuple[QWidget | QBoxLayout, int]
+
+
+def row(*parts: Part) -> QBoxLayout:
+    """Parts side by side. None is a spring; a pair gives a part its share of the room."""
+    return _fill(QHBoxLayout(), parts)
+
+
+def column(*parts: Part) -> QBoxLayout:
+    return _fill(QVBoxLayout(), parts)
+
+
+def _fill(layout: QBoxLayout, parts: tuple[Part, ...]) -> QBoxLayout:
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(SPACING)
+    for part in parts:
+        item, stretch = part if isinstance(part, tuple) else (part, 0)
+        if item is None:
+            layout.addStretch(1)
+        elif isinstance(item, QWidget):
+            layout.addWidget(item, stretch)
+        else:
+            layout.addLayout(item, stretch)
+    return layout
+
+
+def panel(layout: QBoxLayout) -> QWidget:
+    made = QWidget()
+    made.setLayout(layout)
+    return made
+
+
+class Card(QFrame):
+    def __init__(self, *parts: Part) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        layout = column(*parts)
+        layout.setContentsMargins(12, 8, 12, 6)
+        layout.setSpacing(2)
+        self.setLayout(layout)
