@@ -1,0 +1,66 @@
+"""Turns a strip's dominant frequency into its mean rate, by timing the first and last cycles.
+
+A spectral peak weighs the middle of a strip most, so it misses the mean of a rate that varies.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from monitor.dsp.block import Floats
+from monitor.dsp.spectrum import vertex
+from monitor.dsp.windows import scaled
+
+_QRS_REACH_S = 0.1
+_SEARCH = 0.35  # of a period, either side of where the frequency expects a beat
+_ALIKE = 0.6  # correlation with the strip's usual complex
+_PRESENT = 0.4  # of the usual complex's size
+_MOST = 0.75  # of the cycles; with fewer found, the rhythm is too irregular to count
+_PLAIN = 0.85  # correlation, over whole cycles, that noise does not reach even in three
+_FEWEST = 3
+_TIMING_S = 0.003  # scatter up to this comes from sampling or digitizing, not from the heart
+
+
+@dataclass(frozen=True)
+class Cycles:
+    rate_hz: float
+    plain: bool  # every cycle holds the same complex and little else
+
+
+def time_cycles(wave: Floats, envelope: Floats, rate_hz: float, beat_hz: float) -> Cycles | None:
+    """From the QRS band of a strip and its envelope. None if the cycles cannot be found."""
+    period, reach = rate_hz / beat_hz, max(1, round(_QRS_REACH_S * rate_hz))
+    turns = np.exp(2j * np.pi * np.arange(len(wave)) / period)
+    first = np.angle(turns @ (envelope - envelope.mean())) / (2 * np.pi) * period
+    expected = np.arange(first - period, len(wave) + period, period)
+    spans = np.clip(expected[:, None] + np.array([-_SEARCH, _SEARCH]) * period, 0, len(wave))
+    searched = {cycle: (a, b) for cycle, (a, b) in enumerate(spans.astype(int).tolist()) if b > a}
+    if len(searched) < _FEWEST:
+        return None
+
+    def highest(values: Floats) -> list[int]:
+        return [start + int(values[start:stop].argmax()) for start, stop in searched.values()]
+
+    around = sliding_window_view(np.pad(wave, reach), 2 * reach + 1)
+    usual = np.median(around[highest(envelope)], axis=0)
+    match = np.correlate(np.pad(wave, reach), usual)
+    found = np.array(highest(match))
+    likeness = scaled(match[found], np.linalg.norm(around[found], axis=1) * np.linalg.norm(usual))
+    kept = (likeness > _ALIKE) & (match[found] > _PRESENT * usual @ usual)
+    if kept.sum() < max(_FEWEST, _MOST * len(wave) / period - 1):
+        return None
+    cycles = np.array(list(searched))[kept]
+    times_s = np.array([vertex(match, index) for index in found[kept]]) / rate_hz
+    explained = (match[found[kept]] ** 2).sum() / (usual @ usual) / (wave @ wave)
+    plain = explained > _PLAIN**2 and bool((np.diff(cycles) == 1).all())
+    return Cycles(1 / _mean_period_s(cycles, times_s), plain)
+
+
+def _mean_period_s(cycles: Floats, times_s: Floats) -> float:
+    """From first to last beat; or the line through all, as far as their scatter is mere error."""
+    fitted_s, start_s = np.polyfit(cycles, times_s, 1)
+    scatter_s = (times_s - start_s - fitted_s * cycles).std()
+    end_to_end_s = (times_s[-1] - times_s[0]) / (cycles[-1] - cycles[0])
+    real = 1 - (_TIMING_S / max(scatter_s, _TIMING_S)) ** 2
+    return float(fitted_s + real * (end_to_end_s - fitted_s))
