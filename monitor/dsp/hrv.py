@@ -82,7 +82,7 @@ def describe_hrv(hrv: Hrv) -> list[tuple[str, str]]:
         ("LF", hrv.lf_ms2, "{:.0f} ms²"),
         ("HF", hrv.hf_ms2, "{:.0f} ms²"),
         ("LF/HF", hrv.lf_hf_ratio, "{:.2f}"),
-        ("Intervals used", hrv.intervals, "{}"),
+        ("Intervals used", hrv.intervals, "{:,}"),
         ("Left out", hrv.excluded_percent, "{:.1f}%"),
     )
     return [(label, form.format(value)) for label, value, form in rows if value is not None]

@@ -17,6 +17,7 @@ from monitor.results import Analysis
 _LOWEST, _HIGHEST = -32768, 32767  # the lowest value is kept for lost samples
 _FIELD_LETTERS = 8  # of each number and unit in the header
 _YEARS = range(1985, 2085)  # all that the header's date can say
+_NEAR_ENOUGH = 1e-6  # of the rate: 0.03 s in a night
 # Multiples of 1/64 s fit a header field and add up without rounding, as strict readers demand.
 _RECORD_LENGTHS_S = [1.0, *(count / 64 for count in range(65, 640))]
 
@@ -51,7 +52,7 @@ def write(recording: Recording, analysis: Analysis, path: Path) -> None:
 def _layout(rate_hz: float, count: int) -> tuple[float, int, float]:
     """The length of a data record, the samples that fill whole ones, and the rate that results.
 
-    A record holds a whole number of samples, so its length is chosen to come nearest the rate.
+    A record holds a whole number of samples, so it is the shortest that comes near the rate.
     """
     layouts = []
     for record_s in _RECORD_LENGTHS_S:
@@ -60,7 +61,7 @@ def _layout(rate_hz: float, count: int) -> tuple[float, int, float]:
         file_hz = per_record / record_s
         if round(records * per_record / file_hz, 12) == records * record_s:  # edfio insists
             layouts.append((record_s, records * per_record, file_hz))
-    return min(layouts, key=lambda layout: abs(layout[2] - rate_hz))
+    return min(layouts, key=lambda layout: max(abs(layout[2] / rate_hz - 1), _NEAR_ENOUGH))
 
 
 def _events(

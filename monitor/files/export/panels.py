@@ -25,6 +25,7 @@ Rows = Sequence[Sequence[Panel]]
 CLOSE_UP_S = 10  # the length of a clinical rhythm strip
 _SPECTRUM_S = 30  # long enough for a sharp peak, short enough for a steady rate
 _COLUMNS = 1500  # about the pixels across a plot
+_LONGEST_TRACE_S = 400  # beyond this the beats merge, and a pale band lets the shading show
 _MANY_POINTS = 1000  # more are drawn smaller, and as pixels, to keep the page light
 _TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400)
 _MOST_TICKS = 10
@@ -158,8 +159,11 @@ def _waveform(
     # Each column's lowest and highest value, so that no peak is thinned away.
     lowest, highest = np.fmin.reduceat(samples, starts), np.fmax.reduceat(samples, starts)
     times_s = (rows.start + starts) / recording.rate_hz
-    outline = np.column_stack([lowest, highest]).ravel()
-    axes.plot(np.repeat(times_s, 2), outline, color=style.TRACE, linewidth=0.7)
+    if end_s - start_s > _LONGEST_TRACE_S:
+        axes.fill_between(times_s, lowest, highest, color=style.TRACE, alpha=0.4, linewidth=0.4)
+    else:
+        outline = np.column_stack([lowest, highest]).ravel()
+        axes.plot(np.repeat(times_s, 2), outline, color=style.TRACE, linewidth=0.7)
     unit = f" ({one_line(recording.unit)})" if recording.unit else ""
     axes.set_ylabel(analysis.signal.upper() + unit)
     axes.margins(y=0.12)

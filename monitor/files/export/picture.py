@@ -69,7 +69,7 @@ def _shrink(text: Text, width_px: float) -> None:
 def _lines(rows: list[tuple[str, str]]) -> list[str]:
     """Rows run together, and never broken within one."""
     items = (f"{label} {value}".replace(" ", "\N{NO-BREAK SPACE}") for label, value in rows)
-    return textwrap.wrap("  ·  ".join(items), _LINE_LETTERS, break_on_hyphens=False)
+    return textwrap.wrap((" " * 5).join(items), _LINE_LETTERS, break_on_hyphens=False)
 
 
 def _marker_lines(recording: Recording) -> list[str]:
