@@ -55,6 +55,11 @@ class PeakFinder:
         self.wait = max(wait, reach)
         self._history = History(reach + self.wait)
 
+    @property
+    def settled(self) -> int:
+        """Every peak before this index has been given out."""
+        return self._history.end - self.wait
+
     def push(self, values: Floats) -> tuple[Indices, Floats]:
         """The new peaks' indices and heights."""
         if not len(values):

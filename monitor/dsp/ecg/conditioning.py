@@ -1,0 +1,65 @@
+"""Brings an ECG of any sampling rate to one band and one working rate."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy import signal
+
+from monitor.dsp.block import Floats
+from monitor.dsp.ecg.cleaning import MAINS_HZ, alias_hz
+from monitor.dsp.ecg.history import History, Indices
+from monitor.dsp.filters import Decimator, StreamingFilter
+
+WORKING_RATE_HZ = 100.0  # a QRS has little above 35 Hz
+_FILTER_RATE_HZ = 180.0  # high enough that averaging down to it folds no hum into the QRS band
+_HUM_MARGIN_HZ = 1.5  # for a clock that is off
+_LOWEST_STOP_HZ = 28.0  # a lower edge would cost more QRS than it saves in hum
+_STOP_BAND_DB = 40.0
+_QRS_HZ = 14.0  # where the filter's delay is measured
+
+
+@lru_cache(maxsize=64)
+def _low_pass(rate_hz: float) -> tuple[Floats, float] | None:
+    """A filter that stops both mains frequencies, and its delay in seconds."""
+    edges_hz = [float(alias_hz(mains_hz, rate_hz)) - _HUM_MARGIN_HZ for mains_hz in MAINS_HZ]
+    stop_hz = min((edge for edge in edges_hz if edge >= _LOWEST_STOP_HZ), default=None)
+    if stop_hz is None:
+        return None
+    sections = signal.cheby2(6, _STOP_BAND_DB, stop_hz, fs=rate_hz, output="sos")
+    _, (response,) = signal.sosfreqz(sections, [_QRS_HZ], fs=rate_hz)
+    return sections, float(-np.angle(response) % (2 * np.pi) / (2 * np.pi * _QRS_HZ))
+
+
+class Conditioner:
+    """Output k stands for the raw signal at `offset_s + k / WORKING_RATE_HZ`."""
+
+    def __init__(self, rate_hz: float) -> None:
+        self._rate_hz = rate_hz
+        self._decimator = Decimator(rate_hz, _FILTER_RATE_HZ)
+        design = _low_pass(self._decimator.rate_hz)
+        self._filter = StreamingFilter(design[0]) if design else None
+        self.offset_s = self._decimator.offset_s - (design[1] if design else 0.0)
+        self._step = self._decimator.rate_hz / WORKING_RATE_HZ
+        self._filtered = History(1)
+        self.count = 0
+
+    def push(self, samples: Floats) -> Floats:
+        samples = self._decimator.push(samples)
+        if not len(samples):
+            return samples
+        filtered = self._filtered
+        filtered.push(self._filter.push(samples) if self._filter else samples)
+        last = filtered.end - 1
+        positions = np.arange(self.count, math.ceil(last / self._step) + 1) * self._step
+        positions = positions[: positions.searchsorted(last)]
+        self.count += len(positions)
+        whole = positions.astype(np.intp)
+        positions -= whole
+        whole -= filtered.start
+        before = filtered.values.take(whole)
+        return before + positions * (filtered.values[1:].take(whole) - before)
+
+    def known_s(self, outputs: Indices) -> Floats:
+        """How much input it takes to give each of these outputs."""
+        return (np.floor(outputs * self._step) + 2) * self._decimator.factor / self._rate_hz

@@ -1,0 +1,126 @@
+"""Decides when an ECG shows a heart, and how far the beats found in it are believed."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from monitor.dsp.block import Bools, Floats
+from monitor.dsp.ecg.history import Indices
+from monitor.dsp.findings import Beats, Codes, Findings, Quality, Seconds, Trust
+
+_WINDOW_S = 7.0  # holds three beats at 30 bpm
+_SURE = 0.99
+_SURE_BEATS = 3  # fewer are within the reach of chance
+_SILENCE_S = 2.6  # 30 bpm, with room for variation
+_NOISE_WINDOW_S = 4.0
+# Expected wrong decisions in the noise window that still leave a rate: some, and some per beat.
+_ERRORS_ALLOWED, _ERRORS_PER_BEAT = 0.3, 0.08
+_DISAGREEMENT = 0.25  # the share by which a method's count of beats may differ from the evidence
+_LINGER_S = 30.0  # a heart seen so lately is taken to be still there, under the noise
+_THOUSANDTHS = 1000  # whole numbers add up the same however the input was cut
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """Events in order, each with its probability of being a beat, and whether it was taken."""
+
+    moments_s: Floats = field(default_factory=lambda: np.empty(0))
+    beliefs: Floats = field(default_factory=lambda: np.empty(0))
+    taken: Bools = field(default_factory=lambda: np.empty(0, bool))
+
+
+class _Tally:
+    """Answers questions on any stretch of the evidence and of a method's beats."""
+
+    def __init__(self, evidence: Evidence, beats_s: Floats) -> None:
+        self._moments_s = evidence.moments_s
+        self._taken_s = evidence.moments_s[evidence.taken]
+        self._sure_s = evidence.moments_s[evidence.taken & (evidence.beliefs > _SURE)]
+        self._beats_s = beats_s
+        doubts = np.minimum(evidence.beliefs, 1 - evidence.beliefs)
+        self._doubts = np.concatenate([[0], (doubts * _THOUSANDTHS).astype(int).cumsum()])
+
+    @staticmethod
+    def _count(times_s: Floats, end_s: Floats, length_s: float) -> Indices:
+        return times_s.searchsorted(end_s, "right") - times_s.searchsorted(end_s - length_s)
+
+    def established(self, end_s: Floats) -> Bools:
+        """Whether the window that ends at each moment proves a heart."""
+        return self._count(self._sure_s, end_s, _WINDOW_S) >= _SURE_BEATS
+
+    def heart_seen_s(self) -> Floats:
+        return self._sure_s[self.established(self._sure_s)]
+
+    def beating(self, end_s: Floats) -> Bools:
+        return self._count(self._taken_s, end_s, _SILENCE_S) > 0
+
+    def quality(self, end_s: Floats, present: Bools) -> Codes:
+        """The verdict on the noise window that ends at each moment."""
+        start = self._moments_s.searchsorted(end_s - _NOISE_WINDOW_S)
+        stop = self._moments_s.searchsorted(end_s, "right")
+        errors = (self._doubts[stop] - self._doubts[start]) / _THOUSANDTHS
+        taken = self._count(self._taken_s, end_s, _NOISE_WINDOW_S)
+        surplus = np.abs(self._count(self._beats_s, end_s, _NOISE_WINDOW_S) - taken)
+        quality = np.where(present, Quality.GOOD.value, Quality.NO_PULSE.value).astype(np.int8)
+        quality[errors > _ERRORS_ALLOWED + _ERRORS_PER_BEAT * taken] = Quality.TOO_NOISY
+        quality[present & (surplus > np.maximum(1, _DISAGREEMENT * taken))] = Quality.TOO_NOISY
+        return quality
+
+
+def _judged(beats: Beats, quality: Codes) -> Beats:
+    trust = np.where(quality == Quality.GOOD.value, beats.trust, Trust.DOUBTFUL.value)
+    return Beats(beats.times_s, beats.reported_s, trust.astype(np.int8))
+
+
+class Referee:
+    """Gives the live verdicts, and holds beats back until a heart is established."""
+
+    def __init__(self) -> None:
+        self._evidence = Evidence()
+        self._found_s: Floats = np.empty(0)
+        self._held = Beats()
+        self._seconds = 0
+
+    def push(self, evidence: Evidence, beats: Beats, now_s: float) -> Findings:
+        """Takes what became known by `now_s`. Evidence is dated by when it was known."""
+        if not len(evidence.taken) and not len(beats) and now_s < self._seconds + 1:
+            return Findings()
+        if len(evidence.taken):
+            columns = zip(vars(self._evidence).values(), vars(evidence).values(), strict=True)
+            self._evidence = Evidence(*map(np.concatenate, columns))
+        self._found_s = np.concatenate([self._found_s, beats.reported_s])
+        tally = _Tally(self._evidence, self._found_s)
+
+        beats = self._release(Beats.join([self._held, beats]), tally.heart_seen_s(), now_s)
+        at_s = np.concatenate([beats.reported_s, np.arange(self._seconds + 1.0, int(now_s) + 1)])
+        quality = tally.quality(at_s, tally.established(at_s) & tally.beating(at_s))
+        self._seconds = int(now_s)
+
+        oldest_s = now_s - _LINGER_S - 2 * _WINDOW_S
+        first = self._evidence.moments_s.searchsorted(oldest_s)
+        self._evidence = Evidence(*(column[first:] for column in vars(self._evidence).values()))
+        self._found_s = self._found_s[self._found_s.searchsorted(oldest_s) :]
+        return Findings(_judged(beats, quality[: len(beats)]), Seconds(quality[len(beats) :]))
+
+    def _release(self, beats: Beats, seen_s: Floats, now_s: float) -> Beats:
+        """The beats that follow a sighting of the heart, or that one has followed in time."""
+        found_s = beats.reported_s
+        sighting_s = np.append(seen_s, np.inf)[seen_s.searchsorted(found_s - _LINGER_S)]
+        released = sighting_s <= found_s + _WINDOW_S
+        self._held = beats[~released & (found_s + _WINDOW_S > now_s)]
+        return Beats(beats.times_s, np.maximum(found_s, sighting_s), beats.trust)[released]
+
+
+def judge_in_hindsight(evidence: Evidence, beats: Beats, duration_s: float) -> Findings:
+    """The verdicts from windows that reach both ways. Evidence is dated by when it happened."""
+    tally = _Tally(evidence, beats.times_s)
+    seen_s = tally.heart_seen_s()
+    nearby = seen_s.searchsorted(beats.times_s + _LINGER_S)
+    beats = beats[nearby > seen_s.searchsorted(beats.times_s - _LINGER_S)]
+    at_s = np.concatenate([beats.times_s, np.arange(int(duration_s)) + 0.5])
+    established = np.any([tally.established(at_s + _WINDOW_S * ahead) for ahead in (0, 0.5, 1)], 0)
+    quality = tally.quality(
+        at_s + _NOISE_WINDOW_S / 2, established & tally.beating(at_s + _SILENCE_S / 2)
+    )
+    beats = Beats(beats.times_s, beats.times_s, beats.trust)
+    return Findings(_judged(beats, quality[: len(beats)]), Seconds(quality[len(beats) :]))

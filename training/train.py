@@ -1,0 +1,115 @@
+"""Trains the three networks and writes monitor/dsp/ecg/weights.py.
+
+python -m training.train DATA_FOLDER
+"""
+
+import argparse
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.mitdb import record_names
+from benchmarks.scoring import TOLERANCE_S
+from monitor.dsp.block import Floats
+from monitor.dsp.ecg import network as network_module
+from monitor.dsp.ecg.candidates import CandidateFinder
+from monitor.dsp.ecg.conditioning import WORKING_RATE_HZ, Conditioner
+from monitor.dsp.ecg.contenders import ContenderFinder, Contenders
+from monitor.dsp.ecg.context import hindsight_features, live_features
+from monitor.dsp.ecg.network import Network, Networks, Singles, pack_layer, unpack
+from training.examples import Examples
+from training.fitting import fit
+
+EXAMPLES = 24_000  # of 30 s, for each of the two stages
+_UNKNOWN = -1
+_LABEL_SPREAD_S = 0.08  # a wide QRS's sharpest turn can lie this far from its label
+_HEADER = '''"""The networks of `auto`, written by `python -m training.train`. Do not edit.
+
+Trained on simulated ECGs, and on the MIT-BIH Arrhythmia Database (Moody and Mark) with noise
+from the MIT-BIH Noise Stress Test Database (Moody, Muldrow and Mark), both from PhysioNet.
+"""
+'''
+
+
+def truth_of(times_s: Floats, heights: Floats, beats_s: Floats) -> Singles:
+    """1 for the turn that best stands for each beat, unknown for its close rivals, else 0."""
+    truth = np.zeros(len(times_s), np.float32)
+    if len(beats_s):
+        distances_s = np.abs(times_s - beats_s[:, None])
+        claims = heights * np.exp(-((distances_s / _LABEL_SPREAD_S) ** 2))
+        near = distances_s < TOLERANCE_S
+        best = (claims * near).argmax(axis=1)[near.any(axis=1)]
+        near = near[near.any(axis=1)]
+        truth[(near & (heights > 0.6 * heights[best, None])).any(axis=0)] = _UNKNOWN
+        truth[best] = 1
+    return truth
+
+
+def _shape_rows(examples: Examples, count: int) -> Iterator[tuple[Singles, Singles]]:
+    for _ in range(count):
+        example = examples.draw()
+        conditioner = Conditioner(example.rate_hz)
+        _, candidates = CandidateFinder().push(conditioner.push(example.samples))
+        if candidates is not None:
+            times_s = candidates.indices / WORKING_RATE_HZ + conditioner.offset_s
+            truth = truth_of(times_s, np.abs(candidates.heights), example.beats_s)
+            yield candidates.features(), truth
+
+
+def _contenders(
+    examples: Examples, count: int, shape: Network
+) -> Iterator[tuple[Contenders, Singles]]:
+    for _ in range(count):
+        example = examples.draw()
+        found = ContenderFinder(example.rate_hz, shape).push(example.samples)
+        if found is not None:
+            yield found, truth_of(found.times_s, np.exp(found.log_heights), example.beats_s)
+
+
+def train(data: Path, names: Sequence[str], count: int = EXAMPLES) -> Networks:
+    """Networks that have seen no record but the named ones."""
+    rng = np.random.default_rng(0)
+    examples = Examples(data, names, rng)
+
+    def fitted(rows: Iterable[tuple[Singles, Singles]], hidden: list[int], epochs: int) -> Network:
+        known = [
+            (features[truth != _UNKNOWN], truth[truth != _UNKNOWN]) for features, truth in rows
+        ]
+        features, truth = map(np.concatenate, zip(*known, strict=True))
+        network = fit(features, truth, hidden, epochs, rng)
+        return unpack([pack_layer(*layer) for layer in network.layers])
+
+    shape = fitted(_shape_rows(examples, count), [96, 48, 16], 16)
+    labelled = list(_contenders(examples, count, shape))
+    live = fitted(((live_features(found), truth) for found, truth in labelled), [48, 24], 12)
+    both_sides = (
+        (hindsight_features(found, live.log_odds(live_features(found))), truth)
+        for found, truth in labelled
+    )
+    return Networks(shape, live, fitted(both_sides, [48, 24], 12))
+
+
+def as_source(networks: Networks) -> str:
+    lines = [_HEADER]
+    for name, network in vars(networks).items():
+        lines.append(f"{name.upper()} = (")
+        for outputs, text in (pack_layer(*layer) for layer in network.layers):
+            rows = textwrap.wrap(text, 100, break_on_hyphens=False)
+            lines += [f'    ({outputs}, """', *rows, '"""),']
+        lines.append(")  # fmt: skip")
+    return "\n".join(lines) + "\n"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Train the networks of the ECG method auto.")
+    parser.add_argument("data", type=Path, help="the folder that holds mitdb/ and noise/")
+    data = parser.parse_args().data
+    target = Path(network_module.__file__).with_name("weights.py")
+    target.write_text(as_source(train(data, record_names(data))), encoding="ascii")
+    print(f"Wrote {target}")
+
+
+if __name__ == "__main__":
+    main()
