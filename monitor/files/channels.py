@@ -12,17 +12,14 @@ import numpy as np
 
 from monitor.dsp.block import MAX_RATE_HZ, MIN_RATE_HZ, Floats, Signal
 from monitor.errors import AmbiguousFileError, MonitorError, UsageError
+from monitor.files.column_names import is_something_else, signal_named
 from monitor.recording import ReadOptions, Recording
 
 MOTION_LABELS = ("Motion X", "Motion Y", "Motion Z")
 LEAD_OFF_LABEL = "Lead off"
 _SECOND_SUFFIX = " 2"
-_LABEL_PATTERNS: dict[Signal, re.Pattern[str]] = {
-    "ppg": re.compile(r"ppg|pleth|bvp", re.IGNORECASE),
-    "ecg": re.compile(
-        r"e[ck]g|^(lead ?)?((ml)?i{1,3}|av[rlf]|m?v[1-6]?|mcl[1-6]?)$", re.IGNORECASE
-    ),
-}
+# In a table these could be anything; as the labels of medical signals they are ECG leads.
+_ECG_LEAD = re.compile(r"(ml)?i|m?v[1-6]?|mcl[1-6]?", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +58,8 @@ def recording_from(file: ChannelFile, path: Path, options: ReadOptions) -> Recor
     labels = file.labels
     if not labels:
         raise MonitorError(f"{path} holds no signal. Open the file that has the samples.")
-    chosen = [_find(name, labels, path) for name in options.columns] or _heart(file, path)
+    chosen = [_find(name, labels, path) for name in options.columns]
+    chosen = chosen or _heart(file, options.signal, path)
     motion = [_find(name, labels, path) for name in options.motion]
     if not motion and file.is_export:
         motion = [labels.index(label) for label in MOTION_LABELS if label in labels]
@@ -113,7 +111,9 @@ def explaining_damage(path: Path, format_name: str) -> Iterator[None]:
 
 
 def _signal_of(label: str) -> Signal | None:
-    return next((kind for kind, form in _LABEL_PATTERNS.items() if form.search(label)), None)
+    if _ECG_LEAD.fullmatch(label):
+        return "ecg"
+    return None if is_something_else(label) else signal_named(label)
 
 
 def _listing(labels: Sequence[str]) -> str:
@@ -128,7 +128,7 @@ def _find(name: str, labels: Sequence[str], path: Path) -> int:
     raise UsageError(f"{path} has no channel {name!r}. Choose from: {_listing(labels)}.")
 
 
-def _heart(file: ChannelFile, path: Path) -> list[int]:
+def _heart(file: ChannelFile, wanted: Signal | None, path: Path) -> list[int]:
     labels = file.labels
     named = [index for index, label in enumerate(labels) if _signal_of(label)]
     if not named and len(labels) > 1:
@@ -138,7 +138,7 @@ def _heart(file: ChannelFile, path: Path) -> list[int]:
             "column",
             tuple(labels),
         )
-    main = named[0] if named else 0
+    main = min(named, key=lambda index: _signal_of(labels[index]) != wanted, default=0)
     second = labels[main] + _SECOND_SUFFIX
     return [main, labels.index(second)] if file.is_export and second in labels else [main]
 

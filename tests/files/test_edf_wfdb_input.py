@@ -66,6 +66,7 @@ each_format = pytest.mark.parametrize("write", [write_edf, write_wfdb])
         (["RESP", "PLETH", "II"], 2, "ppg"),
         (["MLII", "V5"], 1, "ecg"),
         (["EEG Fpz-Cz", "EMG chin", "EKG1"], 3, "ecg"),
+        (["ECG rate", "V5", "MLII"], 2, "ecg"),
         (["A0"], 1, None),
     ],
 )
@@ -77,6 +78,12 @@ def test_the_heart_channel_is_found_by_its_label_and_stated(
     assert (recording.signal, recording.rate_hz, recording.unit) == (signal, 100, "mV")
     assert recording.started == STARTED
     assert f"channel {number}, {labels[number - 1]!r}" in recording.assumptions[0]
+
+
+@each_format
+def test_the_kind_of_signal_chooses_between_a_pulse_and_an_ecg(tmp_path, write):
+    recording = read(write(tmp_path, ["PLETH", "II"]), signal="ecg")
+    np.testing.assert_allclose(recording.samples, wave(2), atol=1e-3)
 
 
 @each_format

@@ -38,7 +38,7 @@ def summary(recording: Recording, analysis: Analysis) -> list[tuple[str, str]]:
     """(label, value) rows."""
     rows = [
         ("Signal", f"{analysis.signal.upper()} at {analysis.sample_rate_hz:.6g} Hz"),
-        ("Length", clock(analysis.duration_s)),
+        ("Length", clock(round(analysis.duration_s))),
         ("Method", analysis.method + (", as known live" if analysis.live else "")),
     ]
     if find_method(analysis.method).finds_beats:

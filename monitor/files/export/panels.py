@@ -129,8 +129,8 @@ def spectrum(axes: Axes, recording: Recording, analysis: Analysis) -> None:
 
 
 def _spectrum_to_show(recording: Recording, analysis: Analysis) -> tuple[Spectrum | None, str]:
-    if analysis.spectrum:
-        return analysis.spectrum, f"Spectrum, by the method {analysis.method}"
+    if analysis.spectrum and analysis.spectrum.fit:  # without a fit it is only the last window's
+        return analysis.spectrum, "Spectrum of the strip"
     start_s = _best_stretch_start_s(analysis, _SPECTRUM_S)
     samples = recording.samples[_rows(recording, start_s, start_s + _SPECTRUM_S)]
     title = f"Spectrum of {len(samples) / recording.rate_hz:.0f} seconds from {clock(start_s)}"
