@@ -24,6 +24,7 @@ class ReadOptions:
     columns: tuple[str, ...] = ()
     motion: tuple[str, ...] = ()
     paper_speed_mm_s: float | None = None
+    signal: Signal | None = None  # chooses the column, where a file names both a pulse and an ECG
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None:

@@ -40,6 +40,9 @@ _DERIVED = re.compile(
 _OTHER_SENSOR = re.compile(
     r"\b(resp\w*|acc\w*|gyro?\w*|mag|temp|temperature|eda|gsr|emg|eeg|battery|[agm] ?[xyz])\b"
 )
+_INDEX = re.compile(
+    r"\b(index|idx|samples?|n?seq\w*|count\w*|frame|packet|row|unnamed)\b|^(n|i|no|nr|id)$"
+)
 _LEAD_OFF = re.compile(r"lo( ?(p|n|m|plus|minus|pos|neg))?|leads? ?off( \w+)?")
 
 
@@ -69,6 +72,14 @@ def is_something_else(name: str) -> bool:
 def is_time(name: str) -> bool:
     text = words(name)
     return bool(_TIME.search(text)) or (text in SECONDS_PER_UNIT and name not in ("S", "h", "H"))
+
+
+def is_index(name: str) -> bool:
+    return not is_time(name) and _INDEX.search(words(name)) is not None
+
+
+def is_distance(name: str) -> bool:
+    return bool(re.search(r"\b(mm|millimet\w+)$", words(name))) and ":" not in name
 
 
 def is_lead_off(name: str) -> bool:

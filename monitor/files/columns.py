@@ -34,7 +34,7 @@ class Choice:
         if self.wrapped:
             return Block(values[:, self.signals].ravel(), None, motion, np.repeat(lead_off, each))
         second = values[:, self.signals[1]] if len(self.signals) > 1 else None
-        return Block(values[:, self.signals[0]], second, motion, lead_off)
+        return Block(np.ascontiguousarray(values[:, self.signals[0]]), second, motion, lead_off)
 
 
 class Columns:
@@ -42,10 +42,10 @@ class Columns:
 
     def __init__(self, names: tuple[str, ...], values: Floats, stamp_columns: list[int]) -> None:
         self.names = names
-        self._values = np.clip(values, -1e100, 1e100)  # so that squares stay finite
-        self._present = [column[np.isfinite(column)] for column in self._values.T]
+        self.values = np.clip(values, -1e100, 1e100)  # so that squares stay finite
+        self._present = [column[np.isfinite(column)] for column in self.values.T]
         self.numeric = [n for n, column in enumerate(self._present) if len(column)]
-        self._stamp_columns = stamp_columns
+        self.stamp_columns = stamp_columns
         self.clocks = [n for n in self.numeric if n in stamp_columns or self._is_clock(n)]
 
     @property
@@ -74,7 +74,7 @@ class Columns:
         if (
             len(matches) == 1
             and matches[0] in self.numeric
-            and matches[0] not in self._stamp_columns
+            and matches[0] not in self.stamp_columns
         ):
             return matches[0]
         fault = (
@@ -94,10 +94,11 @@ class Columns:
         flags = tuple(n for n in self.numeric if self._is_lead_off(n))
         if wanted:
             return Choice(tuple(self.find(name, "--column") for name in wanted), axes, flags)
-        free = [n for n in self.numeric if n not in (*axes, *flags, *self._stamp_columns)]
+        free = [n for n in self.numeric if n not in (*axes, *flags, *self.stamp_columns)]
         pool = [n for n in free if n not in self.clocks] or free[-1:] or self.numeric[-1:]
-        if len(pool) == 1:
-            return Choice(tuple(pool), axes, flags)
+        if len(pool) == 1:  # all that is left may be a flag, beside a pulse that is still rising
+            unsure = any(not self.ticks_evenly(n) for n in self.clocks) and not self._waves(pool)
+            return Choice(tuple(pool), axes, flags, is_guess=unsure)
         named = [n for n in pool if naming.rank(self.names[n]) <= STRONG_RANK]
         if len(named) < 2 and self._is_wrapped(pool):
             return Choice(tuple(pool), axes, flags, wrapped=True)
@@ -131,6 +132,14 @@ class Columns:
         """Whether it moves as a signal does, unlike a clock, a flag or a rate."""
         return column in self._waves([n for n in self.numeric if n not in self.clocks])
 
+    def ticks_evenly(self, column: int) -> bool:
+        """Whether a rising column is beyond doubt a clock."""
+        if column in self.stamp_columns or naming.is_time(self.names[column]):
+            return True
+        steps = np.diff(self._present[column])
+        typical = np.median(steps)
+        return bool((np.abs(steps - typical) <= max(0.1 * typical, 1)).mean() > 0.9)
+
     def _rank(self, column: int) -> int:
         return naming.rank(self.names[column])
 
@@ -154,7 +163,7 @@ class Columns:
         pool = [n for n in pool if len(np.unique(self._present[n])) > MAX_FLAG_LEVELS]
         changes = {n: np.count_nonzero(np.diff(self._present[n])) for n in pool}
         most = max(changes.values(), default=0)
-        least = min(MIN_CHANGE_SHARE * len(self._values), max(most / 2, len(self._values) / 25))
+        least = min(MIN_CHANGE_SHARE * len(self.values), max(most / 2, len(self.values) / 25))
         return [n for n in pool if changes[n] >= least]
 
     def _guess(self, pool: list[int]) -> int:
@@ -167,7 +176,7 @@ class Columns:
 
     def _is_wrapped(self, pool: list[int]) -> bool:
         """Whether each row's end leads into the next row's start, as one cell into the next."""
-        values = self._values[:, pool]
+        values = self.values[:, pool]
         values = values[np.isfinite(values).all(axis=1)]
         if len(values) < 8:
             return False
@@ -179,7 +188,7 @@ class Columns:
         return bool(even and onward < 0.8 * backward and max(onward, along.mean()) < 0.9 * down)
 
     def _is_copy(self, first: int, second: int) -> bool:
-        pair = self._values[:, [first, second]]
+        pair = self.values[:, [first, second]]
         pair = pair[np.isfinite(pair).all(axis=1)]
         return len(pair) > 1 and abs(_correlation(*pair.T)) > COPY_CORRELATION
 

@@ -1,21 +1,30 @@
 """Opens a recording of any kind that we can read."""
 
-import math
 import stat
 from collections.abc import Callable
 from pathlib import Path
 
-from monitor.dsp.block import Block, check_rate
-from monitor.errors import MonitorError, UsageError
+from monitor.dsp.block import Block
+from monitor.errors import MonitorError
+from monitor.files.board_log import BoardLogInput, is_board_log
 from monitor.files.recording_input import RecordingInput, is_recording
-from monitor.files.stream import MemoryStream, RecordingStream, info_fields, join
-from monitor.files.text_input import TextFile, unreadable
+from monitor.files.stream import (
+    MemoryStream,
+    RecordingStream,
+    info_fields,
+    join,
+    without_idle_lead_off,
+)
+from monitor.files.table_input import open_table
+from monitor.files.text_input import Text, TextFile, unreadable
 from monitor.recording import ReadOptions, Recording
 
 __all__ = ["RecordingStream", "open_recording", "read_recording"]
 
 MAX_SAMPLES_IN_MEMORY = 400_000_000  # 3.2 GB: four and a half days at 1 kHz
 NO_OPTIONS = ReadOptions()
+_ZIP_START = b"PK\x03\x04"
+_OLD_OFFICE_START = b"\xd0\xcf\x11\xe0"
 
 
 def open_recording(path: str | Path, options: ReadOptions = NO_OPTIONS) -> RecordingStream:
@@ -24,7 +33,6 @@ def open_recording(path: str | Path, options: ReadOptions = NO_OPTIONS) -> Recor
     Raises AmbiguousFileError where an option has to settle something, else MonitorError.
     """
     path = Path(path)
-    _check_options(options)
     _check_file(path)
     suffix = path.suffix.lower()
     if suffix in (".edf", ".bdf"):
@@ -35,12 +43,12 @@ def open_recording(path: str | Path, options: ReadOptions = NO_OPTIONS) -> Recor
         from monitor.files.wfdb_input import read_wfdb
 
         return MemoryStream(read_wfdb(path, options))
-    text = TextFile(path)
+    text = _text_of(path)
     first_piece = next(text.pieces(), b"")
     if is_recording(first_piece):
         return RecordingInput(text, options)
-    from monitor.files.table_input import open_table
-
+    if is_board_log(first_piece):
+        return BoardLogInput(text, options)
     return open_table(text, options)
 
 
@@ -62,19 +70,22 @@ def read_recording(
                 f"{path} has more than {MAX_SAMPLES_IN_MEMORY:,} samples, too many to hold in "
                 "memory. Use the analyze command, which reads it piece by piece."
             )
-    return Recording(**info_fields(stream.info), **vars(join(blocks)))
+    return Recording(**info_fields(stream.info), **vars(without_idle_lead_off(join(blocks))))
 
 
-def _check_options(options: ReadOptions) -> None:
-    if options.rate_hz is not None:
-        check_rate(options.rate_hz)
-    speed = options.paper_speed_mm_s
-    if speed is not None and not (math.isfinite(speed) and speed > 0):
-        raise UsageError(f"A paper speed of {speed:g} makes no sense. Give mm/s, such as 25.")
-    if len(options.columns) > 2:
-        raise UsageError("Give --column one column, or two for a two-channel pulse sensor.")
-    if len(options.motion) not in (0, 3):
-        raise UsageError("Give --motion the accelerometer's three columns, as X,Y,Z.")
+def _text_of(path: Path) -> Text:
+    try:
+        with path.open("rb") as file:
+            start = file.read(len(_ZIP_START))
+    except OSError as error:
+        raise unreadable(path, error) from error
+    if start == _ZIP_START:
+        from monitor.files.workbook import read_workbook
+
+        return read_workbook(path)
+    if start == _OLD_OFFICE_START:
+        raise MonitorError(f"{path} is an old or a locked Office file. Save it as .xlsx or CSV.")
+    return TextFile(path)
 
 
 def _check_file(path: Path) -> None:

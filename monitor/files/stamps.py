@@ -27,7 +27,7 @@ def _pattern(comma_fraction: str) -> str:
 CELL = re.compile(_pattern(","))
 # In "12:00:00,436" the comma starts the sample, unless another separator follows.
 PREFIX = re.compile(
-    r"\s*" + _pattern(r",(?=\d+(?:[\"\]]|[;\t ]+[^\s,;]))") + r" *(?:-?>|[,;\t|:]|- )? *"
+    " *" + _pattern(r",(?=\d+(?:[\"\]]|[;\t ]+[^\s,;]))") + r" *(?:-?>|[,;\t|:]|- )? *"
 )
 
 

@@ -1,7 +1,7 @@
 """An opened recording, whose samples are read as they are needed."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -47,7 +47,13 @@ def join(blocks: list[Block]) -> Block:
     if len(blocks) <= 1:
         return blocks[0] if blocks else Block(np.empty(0))
     channels: list[Any] = [[getattr(b, field.name) for b in blocks] for field in fields(Block)]
-    return Block(*(None if parts[0] is None else np.concatenate(parts) for parts in channels))
+    return _block([None if parts[0] is None else np.concatenate(parts) for parts in channels])
+
+
+def without_idle_lead_off(block: Block) -> Block:
+    return (
+        block if block.lead_off is None or block.lead_off.any() else replace(block, lead_off=None)
+    )
 
 
 def regrouped(blocks: Iterable[Block]) -> Iterator[Block]:
@@ -68,8 +74,13 @@ def regrouped(blocks: Iterable[Block]) -> Iterator[Block]:
 
 def repeated(block: Block, counts: Places) -> Iterator[Block]:
     """Row i, `counts[i]` times. One row stands for a whole gap, which may not fit in memory."""
-    ends = np.cumsum(counts)
+    ends: Places = np.cumsum(counts)
     for start in range(0, int(counts.sum()), BLOCK_SAMPLES):
-        within = np.diff(np.clip(ends, start, start + BLOCK_SAMPLES), prepend=start)
-        channels: list[Any] = [getattr(block, field.name) for field in fields(Block)]
-        yield Block(*(c if c is None else np.repeat(c, within, axis=0) for c in channels))
+        within: Places = np.diff(np.clip(ends, start, start + BLOCK_SAMPLES), prepend=start)
+        yield _block(
+            [c if c is None else np.repeat(c, within, axis=0) for c in vars(block).values()]
+        )
+
+
+def _block(channels: list[Any]) -> Block:
+    return Block(*channels)

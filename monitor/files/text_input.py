@@ -27,15 +27,34 @@ class Text(Protocol):
     """Lines that can be read any number of times."""
 
     path: Path
-    progress: float
+    assumptions: tuple[str, ...]  # how the lines were made from the file
+
+    @property
+    def progress(self) -> float:
+        """The share of the file that the latest reading has covered."""
 
     def pieces(self) -> Iterator[bytes]:
         """Whole lines. Each piece ends with a line end, but for an unfinished last line."""
 
 
+class MemoryText:
+    def __init__(self, path: Path, data: bytes, *assumptions: str) -> None:
+        self.path, self.assumptions = path, assumptions
+        self.progress = 0.0
+        self._data = data
+
+    def pieces(self) -> Iterator[bytes]:
+        done = 0
+        for piece in cut(self._data):
+            done += len(piece)
+            self.progress = done / len(self._data)
+            yield piece
+
+
 class TextFile:
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.assumptions: tuple[str, ...] = ()
         self.progress = 0.0
 
     def pieces(self) -> Iterator[bytes]:
@@ -83,6 +102,15 @@ class TextFile:
                 f"{self.path} is a binary file, not a recording. Export it as text or CSV. "
                 "If it is a serial log, capture it again at the sketch's baud rate."
             )
+
+
+def cut(data: bytes) -> Iterator[bytes]:
+    """Pieces of whole lines."""
+    start = 0
+    while start < len(data):
+        end = data.find(b"\n", start + PIECE_BYTES) + 1 or len(data)
+        yield data[start:end]
+        start = end
 
 
 def unreadable(path: Path, error: OSError) -> MonitorError:

@@ -1,0 +1,91 @@
+"""Someone else's text as a table: a header, then rows of numbers."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+
+from monitor.dsp.block import Floats
+from monitor.errors import AmbiguousFileError, MonitorError
+from monitor.files.columns import Columns
+from monitor.files.header import read_header
+from monitor.files.line_layout import MAX_COLUMNS, Rows, learn_layout
+from monitor.files.text_input import Text, decode
+
+HEAD_BYTES = 1 << 17
+MAX_PREAMBLE_BYTES = 1 << 20
+HEADER_LINES = 300  # of a longer preamble, this many from each end are read
+JUDGED_ROWS = 20_000
+PREVIEW_ROWS = 8
+
+
+def head_lines(text: Text, size: int = HEAD_BYTES) -> list[bytes]:
+    pieces = []
+    for piece in text.pieces():
+        pieces.append(piece)
+        size -= len(piece)
+        if size < 0:
+            break
+    return list(filter(None, b"".join(pieces).split(b"\n")))
+
+
+class Table:
+    def __init__(self, text: Text) -> None:
+        self.text = text
+        for size in (HEAD_BYTES, MAX_PREAMBLE_BYTES):
+            raw = head_lines(text, size)
+            lines = [line.decode(errors="replace") for line in raw]
+            layout = learn_layout(lines)
+            start = layout.first_row(lines) if layout else None
+            if layout and start is not None:
+                break
+        else:
+            raise MonitorError(
+                f"{text.path} is not a recording: it has no rows of numbers. Give a file with a "
+                f"line for each sample, in at most {MAX_COLUMNS} columns."
+            )
+        self.layout = layout
+        self._start = start
+        preamble = raw[:start]
+        del preamble[HEADER_LINES:-HEADER_LINES]
+        self.header = read_header(list(map(decode, preamble)), layout)
+        self.junk = self.messages = 0
+        self.head = next(self.stretches())
+        self.columns = self.columns_of(self.head)
+
+    def rows(self) -> Iterator[Rows]:
+        self.junk = self.messages = 0
+        skip = self._start
+        for piece in self.text.pieces():
+            if skip:
+                lines = list(filter(None, piece.split(b"\n")))
+                piece, skip = b"\n".join(lines[skip:]), max(skip - len(lines), 0)
+            rows = self.layout.parse(piece)
+            self.junk += rows.junk
+            self.messages += rows.messages
+            if len(rows.values):
+                yield rows
+
+    def stretches(self, least: int = JUDGED_ROWS) -> Iterator[Floats]:
+        """The values, enough rows at a time to judge the columns by. The last may be empty."""
+        held = [np.empty((0, self.layout.width))]
+        for rows in self.rows():
+            held.append(rows.values)
+            if sum(map(len, held)) >= least:
+                yield np.vstack(held)
+                held = held[:1]
+        yield np.vstack(held)
+
+    def columns_of(self, values: Floats) -> Columns:
+        return Columns(self.header.names, values, self.layout.stamp_columns)
+
+    def question(
+        self, message: str, option: Literal["rate", "column", "paper-speed"]
+    ) -> AmbiguousFileError:
+        preview = tuple(
+            tuple("" if np.isnan(value) else f"{value:.15g}" for value in row)
+            for row in self.head[:PREVIEW_ROWS]
+        )
+        return AmbiguousFileError(
+            f"{self.text.path}: {message}", option, self.columns.titles, preview
+        )

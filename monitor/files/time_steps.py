@@ -1,0 +1,176 @@
+"""Finds the pace and the gaps in a column of times, in whatever unit it has.
+
+A board's own times step evenly, so one long step is a lost row. A computer's come in bursts, so a
+long step is a gap only if the rows after it do not catch up.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor.dsp.block import Bools, Floats
+from monitor.files.fast_numbers import Places
+
+# A minute, an hour, half a day and a day in seconds, then counters: bare, in ms and in µs.
+_MODULI = np.array(
+    [60, 3600, 43_200, 86_400, 1000, 60_000, 1e6, 86_400_000]
+    + [2.0**bits / scale for bits in (15, 16, 24, 31, 32) for scale in (1, 1e3, 1e6)]
+)
+_LONG_STEP = 4  # times the usual step: beyond what bursts and rounding explain
+_MIN_BURST_GAP_ROWS = 10
+_PARTS = 12  # the pace is compared between this many parts
+
+
+@dataclass(frozen=True, eq=False)
+class Pace:
+    steps: Floats  # from each row to the next, with wraps and damaged times mended
+    gap_rows: Places  # a gap follows each of these rows
+    gap_lengths: Floats
+    span: float  # the time, without gaps, that `rows` steps took
+    rows: int
+    usual_step: float  # the period, or the time between bursts
+    restarts: int
+    mended: int
+    drift: float  # the largest share by which the pace of a part is off
+
+    @property
+    def period(self) -> float:
+        return self.span / self.rows
+
+
+def find_pace(times: Floats, is_counter: bool = False) -> Pace | None:
+    """None where the times do not advance."""
+    times = np.where(np.abs(times) < 1e30, times, np.nan)
+    rows = np.flatnonzero(np.isfinite(times))
+    raw = np.diff(times[rows])
+    if not (raw > 0).any():
+        return None
+    usual = _usual_step(raw)
+    sound = ~_damaged(times[rows], usual)
+    rows = rows[sound]
+    modulus = np.ptp(times[rows]) + 1 if is_counter else None
+    known, restarted = _unwrapped(np.diff(times[rows]), usual, modulus)
+    if not (known > 0).any():
+        return None
+    # Rows without a time share the step across them.
+    counts = np.diff(rows)
+    steps = np.repeat(known / counts, counts)
+    even = _is_even(steps)
+    usual = float(np.median(steps)) if even else _usual_step(steps)
+    gap_rows, gap_lengths = _even_gaps(steps, usual) if even else _burst_gaps(steps, usual)
+    net = steps.copy()
+    net[gap_rows] -= gap_lengths
+    # A burst's last row waited least, so the time from one such row to another is the truest.
+    ends = np.flatnonzero(steps >= usual / 2)
+    first, last = (0, len(net)) if even or len(ends) < 3 else (int(ends[0]), int(ends[-1]))
+    span = float(net[first:last].sum())
+    if span <= 0:
+        return None
+    period = span / (last - first)
+    restart_rows = rows[:-1][restarted]  # nobody knows how long these took: one sample marks each
+    before, after = np.full(rows[0], period), np.full(len(times) - 1 - rows[-1], period)
+    return Pace(
+        steps=np.concatenate([before, steps, after]),
+        gap_rows=np.concatenate([gap_rows + rows[0], restart_rows]),
+        gap_lengths=np.concatenate([gap_lengths, np.full(len(restart_rows), period)]),
+        span=span,
+        rows=last - first,
+        usual_step=usual,
+        restarts=len(restart_rows),
+        mended=int((~sound).sum()),
+        drift=_drift(net[first:last], usual),
+    )
+
+
+def _usual_step(steps: Floats) -> float:
+    """The step in which half of the time passes, leaving out a few that may be gaps."""
+    rises = np.sort(steps[steps > 0])
+    rises = rises[: len(rises) - min(len(rises) // 4, 5)]
+    typical = rises[len(rises) // 2]
+    if len(rises) > 0.9 * len(steps) and rises[len(rises) // 10] > typical / 2:
+        return float(typical)  # no bursts, however much of the time the gaps take
+    elapsed = np.cumsum(rises)
+    return float(rises[np.searchsorted(elapsed, elapsed[-1] / 2)])
+
+
+def _damaged(times: Floats, usual: float) -> Bools:
+    """Times far from two neighbours that agree, as a torn line gives."""
+    far = 5 * _LONG_STEP * usual
+    steps = np.diff(times)
+    across = steps[:-1] + steps[1:]
+    damaged = np.zeros(len(times), bool)
+    damaged[1:-1] = (np.abs(steps[:-1]) > far) & (np.abs(steps[1:]) > far) & (np.abs(across) < far)
+    if len(times) > _MIN_BURST_GAP_ROWS:
+        damaged[0] = steps[0] < -far or (steps[0] > far and 0 < times[0] < times[1] / 2)
+        damaged[-1] = steps[-1] < -far
+    return damaged
+
+
+def _unwrapped(steps: Floats, usual: float, modulus: float | None) -> tuple[Floats, Bools]:
+    falls = np.flatnonzero(steps < (0 if modulus else -_LONG_STEP * usual))
+    moduli = np.array([modulus]) if modulus else _MODULI
+    restarted = np.zeros(len(steps), bool)
+    mended = np.full(len(falls), np.inf)
+    for each in moduli:
+        step = steps[falls] + each
+        fits = (step >= 0) & (step < (modulus or max(5 * _LONG_STEP * usual, each / 20)))
+        mended[fits] = np.minimum(mended, step)[fits]
+    restarted[falls] = np.isinf(mended)
+    steps[falls] = np.where(np.isinf(mended), usual, mended)
+    return steps, restarted
+
+
+def _is_even(steps: Floats) -> bool:
+    typical = np.median(steps)
+    near = np.abs(steps - typical) < 0.35 * typical
+    return bool(near.mean() > 0.5 and (steps < 0.6 * typical).mean() < 0.01)
+
+
+def _even_gaps(steps: Floats, usual: float) -> tuple[Places, Floats]:
+    long = steps > 1.6 * usual
+    doubles = np.flatnonzero(long & (steps < 2.4 * usual))
+    spacing = np.diff(doubles)
+    # At 900 Hz, millis() steps by 1 and, at a steady beat, by 2: that is rounding, not loss.
+    steady = len(spacing) > 8 and spacing.std() < 0.5 * spacing.mean() < 0.5 * 200
+    if len(doubles) > 0.15 * len(steps) or (steady and _is_tick(usual)):
+        long[doubles] = False
+    period = float(steps[~long].mean())
+    rows, rises = _rises(steps, np.flatnonzero(long), period, 3)
+    early = np.where(rows > 0, np.minimum(steps[rows - 1] - period, 0), 0)
+    lost = np.rint((rises + early) / period)
+    return rows[lost > 0], (steps[rows] - period).clip(max=(lost + 0.5) * period)[lost > 0]
+
+
+def _is_tick(step: float) -> bool:
+    """Whether a step is a power of ten, as the last digit of a rounded time is."""
+    return bool(abs(np.log10(step) - np.rint(np.log10(step))) < 0.01)
+
+
+def _burst_gaps(steps: Floats, usual: float) -> tuple[Places, Floats]:
+    long = steps > _LONG_STEP * usual
+    period = float(steps[~long].mean())
+    if period <= 0:
+        return np.empty(0, np.intp), np.empty(0)
+    least = max(_LONG_STEP * usual, _MIN_BURST_GAP_ROWS * period)
+    candidates = np.flatnonzero(steps > least)
+    for _ in range(3):  # stalls that caught up belong to the period, which decides what caught up
+        rows, rises = _rises(steps, candidates, period, int(min(2 * usual / period, len(steps))))
+        real = rises > least / 2
+        period = max(float(steps.sum() - rises[real].sum()) / len(steps), period / 2)
+    return rows[real], rises[real]
+
+
+def _rises(steps: Floats, rows: Places, period: float, burst_rows: int) -> tuple[Places, Floats]:
+    """How far the times stay behind after each long step, once any backlog has been delivered."""
+    lag = np.concatenate([[0], np.cumsum(steps - period)])
+    reach = np.minimum(1.5 * steps[rows] / period + burst_rows + 2, len(steps)).astype(np.intp)
+    floors = [lag[row + 1 : row + 1 + n].min() for row, n in zip(rows, reach, strict=True)]
+    return rows, np.array(floors) - lag[rows]
+
+
+def _drift(steps: Floats, usual: float) -> float:
+    parts = int(min(_PARTS, len(steps) / 100, steps.sum() / (100 * usual)))
+    if parts < 2:
+        return 0.0
+    paces = np.array([part.mean() for part in np.array_split(steps, parts)])
+    return float(np.abs(paces / steps.mean() - 1).max())
