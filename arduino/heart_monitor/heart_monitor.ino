@@ -6,6 +6,7 @@
 #define BAUD 115200
 
 #include <util/crc16.h>
+#include <util/delay_basic.h>
 
 #if !defined(TIMSK1) || !defined(ADCSRA)
 #error "This sketch needs a classic AVR board. Choose Tools > Board > Arduino Nano."
@@ -76,9 +77,18 @@ bool leadsAreOff() {
   return holdMs;
 }
 
+// Takes `cycles` and a constant. The loop counts fours; each jump that is not skipped adds one.
+inline void waitCycles(uint8_t cycles) {
+  _delay_loop_2(cycles / 4 + 1);
+  asm volatile("sbrc %0, 0 \n rjmp .+0 \n"
+               "sbrc %0, 1 \n rjmp .+0 \n"
+               "sbrc %0, 1 \n rjmp .+0" : : "r"(cycles));
+}
+
 ISR(TIMER1_COMPA_vect) {
-  // Waiting for a fixed count takes the other interrupts' delay out of the sampling instant.
-  while (TCNT1 < START_CYCLES) {}
+  // Waiting up to a fixed count takes the other interrupts' delay out of the sampling instant.
+  uint16_t late = TCNT1;
+  if (late < START_CYCLES) waitCycles(START_CYCLES - late);
   ADCSRA |= _BV(ADSC);
 }
 
@@ -186,7 +196,7 @@ void sendCheck(uint32_t count, uint32_t dropped) {
 }
 
 void sendMotion(uint8_t position) {
-  data.print(F("#::xyz="));
+  data.print(F("#::a="));
   for (uint8_t axis = 0; axis < 3; axis++) {
     data.printReading(motionQueue[position / MOTION_STEP][axis]);
     data.print(';');

@@ -76,3 +76,17 @@ def no_samples(port: str) -> str:
         f"The port {port} sends text, but no samples. Upload the sketch (`heart-monitor sketch "
         "DIR` writes it) or one that prints a number a line, and check --baud."
     )
+
+
+def too_slow(rate_hz: float, least_hz: float) -> str:
+    return (
+        f"The board sends only {rate_hz:.2g} samples a second. Shorten the sketch's delay, "
+        f"so that it sends more than {least_hz:g}."
+    )
+
+
+def newer_stream(version: int, known: int) -> str:
+    return (
+        f"The board sends version {version} of the stream, and this program reads version {known}. "
+        "Update the program, or upload the sketch that `heart-monitor sketch DIR` writes."
+    )

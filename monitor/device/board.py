@@ -9,7 +9,7 @@ from monitor.device.link import Link, LinkError
 from monitor.device.protocol import BAUD
 from monitor.device.source import Event, LinkStatus
 from monitor.dsp.block import Block, check_rate
-from monitor.errors import MonitorError, UsageError
+from monitor.errors import UsageError
 
 RETRY_S = 0.2
 BOOT_S = 5.0  # opening the port resets the board, which may take 3 s to start
@@ -63,16 +63,13 @@ class Board:
             return self._receive(port, data, clock.now_s())
         except LinkError as error:
             return self._hang_up() + self._complain(port, str(error))
-        except MonitorError as error:  # such as a column that this sketch does not print
-            self._decoder.connect("")
-            return self._hang_up() + self._complain(port, str(error))
 
     def close(self) -> list[Event]:
         events: list[Event] = []
         try:
             if self._link is not None:
                 events += self._decoder.push(self._link.read(wait=False), clock.now_s())
-        except MonitorError:
+        except LinkError:
             pass  # nothing more can be read, but what is held is still good
         return events + self._hang_up() + self._decoder.close(clock.now_s())
 
@@ -127,7 +124,7 @@ class Board:
 
     def _diagnose(self, port: str, now_s: float) -> str:
         if self._decoder.problem:
-            return f"The board on {port} {self._decoder.problem}"
+            return self._decoder.problem
         if now_s - self._sampled_s < (STALL_S if self._flowing else BOOT_S):
             return ""
         if self._heard_s is not None and self._decoder.sees_garbage:

@@ -2,14 +2,16 @@
 
 from typing import TYPE_CHECKING
 
-from monitor.device import protocol
+from monitor.device import advice, protocol
 from monitor.device.clock import CLOCK_TOLERANCE
 from monitor.device.groups import GroupParser
+from monitor.device.leftovers import Leftovers
 from monitor.device.lines import LineSplitter, is_text
 from monitor.device.pieces import Break, Piece
 from monitor.device.source import Event
 from monitor.device.tears import TearGuard
 from monitor.device.timeline import SILENCE_S, Description, Timeline
+from monitor.errors import MonitorError
 
 if TYPE_CHECKING:
     from monitor.files.live_lines import LiveLines
@@ -21,6 +23,7 @@ _MIN_TEXT_LINES = 8  # fewer in a row can be chance, at a wrong baud rate
 _PLAIN_LINES = 110  # our sketch would have sent three check lines among these,
 _PLAIN_READS = 10  # or in as many reads
 _PATIENCE_S = 3.0  # for a board to boot, and for an identity line to come round
+_NEIGHBOUR_S = 0.15
 _SAMPLE_BYTES = 200
 
 
@@ -45,7 +48,11 @@ class Decoder:
         """A port was opened. `mid_stream` says that bytes were already flowing."""
         self._device = device
         self._splitter = LineSplitter()
-        self._guard = TearGuard(mid_stream)
+        self._leftovers = Leftovers(mid_stream)
+        self._guard = TearGuard(mid_stream=False)
+        self._after_junk = False
+        self._line_s = 0.0
+        self._refusal = ""
         self._ours_since_s: float | None = None
         self._plain: LiveLines | None = None
         self._undecided: list[tuple[list[bytes], float]] = []
@@ -55,7 +62,11 @@ class Decoder:
     def push(self, data: bytes, now_s: float) -> list[Event]:
         """Take what one read brought, even if that is nothing."""
         self._latest = (self._latest + data)[-_SAMPLE_BYTES:]
+        return [event for read in self._leftovers.push(data, now_s) for event in self._take(*read)]
+
+    def _take(self, data: bytes, now_s: float) -> list[Event]:
         lines = self._splitter.push(data)
+        self._line_s = now_s if lines else self._line_s
         events: list[Event] = []
         if self._ours_since_s is None and any(map(protocol.read_sealed, lines)):
             events += self._end_plain(b"", now_s)
@@ -64,16 +75,21 @@ class Decoder:
         if self._ours_since_s is not None:
             return events + self._push_ours(self._groups.push(lines, now_s), now_s)
         if self._plain is not None:
-            return self._push_plain(self._guard.push(lines), now_s)
+            # A line that waits for its neighbour would land on the far side of a gap.
+            waited = now_s - self._line_s > _NEIGHBOUR_S
+            return self._push_plain(
+                self._guard.flush() if waited else self._guard.push(lines), now_s
+            )
         self._keep_undecided(lines, now_s)
         return self._begin_plain() if self._looks_plain(now_s) else []
 
     def disconnect(self, now_s: float) -> list[Event]:
         """The port is gone. What comes next continues the time axis, after a gap."""
+        events = [event for read in self._leftovers.flush() for event in self._take(*read)]
         if self._ours_since_s is not None:
-            events = self._push_ours(self._groups.flush(), now_s, ending=True)
+            events += self._push_ours(self._groups.flush(), now_s, ending=True)
         else:
-            events = self._begin_plain() if self._undecided and not self.sees_garbage else []
+            events += self._begin_plain() if self._undecided and not self.sees_garbage else []
             events += self._end_plain(self._splitter.unfinished, now_s)
         self.connect("")
         return events
@@ -101,15 +117,11 @@ class Decoder:
 
     @property
     def problem(self) -> str:
-        """Why a readable stream is of no use, as the rest of a sentence about its port."""
+        """Why a readable stream is of no use, and the cure."""
         identity = self._groups.identity
-        if self._ours_since_s is None or identity is None or self._is_readable:
-            return self._timeline.problem
-        return (
-            f"sends version {identity.version} of the stream, and this program reads version "
-            f"{protocol.STREAM_VERSION}. Update the program, or upload the sketch that "
-            "`heart-monitor sketch` writes."
-        )
+        if self._ours_since_s is not None and identity and not self._is_readable:
+            return advice.newer_stream(identity.version, protocol.STREAM_VERSION)
+        return self._refusal or self._timeline.problem
 
     @property
     def _is_readable(self) -> bool:
@@ -139,7 +151,7 @@ class Decoder:
                 kept.append(line)
             else:
                 self._undecided, kept, count = [], [], 0
-                self._guard = TearGuard(mid_stream=False)
+                self._after_junk = True
         if kept:
             self._undecided.append((kept, now_s))
 
@@ -155,18 +167,26 @@ class Decoder:
         from monitor.files.live_lines import LiveLines  # our own sketch need not wait for it
 
         self._plain = LiveLines(self._columns, self._motion)
+        self._guard = TearGuard(self._leftovers.mid_stream and not self._after_junk)
         self._groups = GroupParser()
         events = self._timeline.push([Break()], self._undecided[0][1])
         for lines, at_s in self._undecided:
+            events += self._timeline.push([], at_s)  # the port was being read all along
             events += self._push_plain(self._guard.push(lines), at_s)
         self._undecided = []
         return events
 
     def _push_plain(self, lines: list[bytes], now_s: float, ending: bool = False) -> list[Event]:
         assert self._plain is not None
-        blocks = [self._plain.push(lines)] if lines else []
-        if ending:
-            blocks.append(self._plain.flush())
+        if self._refusal:
+            return []
+        try:
+            blocks = [self._plain.push(lines)] if lines else []
+            if ending:
+                blocks.append(self._plain.flush())
+        except MonitorError as error:  # such as a column that this sketch does not print
+            self._refusal = str(error)
+            return []
         if any(map(len, blocks)):
             if not self._parsed:
                 self._settle_plain_rate(self._plain.stated_rate_hz)

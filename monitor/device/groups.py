@@ -66,6 +66,8 @@ class GroupParser:
             # The boot line may have been damaged, but the first group's CRC starts from the seed.
             self._crc = protocol.CRC_SEED
         block = self._verified(check)
+        if not len(self._last):  # a loss at the very start has the stream's channels too
+            self._last = self._block(self._lines)
         if block is not None and len(block) != due:
             block = block[-GROUP_SAMPLES:]  # the board dropped groups somewhere before this one
         if due is not None:

@@ -12,6 +12,7 @@ from monitor.errors import MonitorError
 
 _WAIT_S = 0.15
 _LISTEN_S = 0.02  # a USB bridge passes on what it has within 16 ms
+_MAX_LISTEN_S = 0.1  # on a busy computer the look may come too late to tell
 _MAX_READ_BYTES = 1 << 18
 _WINDOWS_BUFFER_BYTES = 1 << 20  # the driver's own holds under a second
 
@@ -33,9 +34,10 @@ class Link:
 
     def is_mid_stream(self) -> bool:
         """Just after opening: whether bytes were flowing already. A board that boots is quiet."""
+        too_late_s = time.monotonic() + _MAX_LISTEN_S
         time.sleep(_LISTEN_S)
         try:
-            return self._serial.in_waiting > 0
+            return self._serial.in_waiting > 0 and time.monotonic() < too_late_s
         except OSError:
             return False
 

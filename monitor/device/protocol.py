@@ -19,7 +19,7 @@ CRC_SEED = 0xFFFF
 
 LINE_END = b"\r\n"
 MARK = b"#::"  # a comment to numpy, and a label without a value to the Serial Plotter
-MOTION = MARK + b"xyz="
+MOTION = MARK + b"a="
 LEADS_OFF = MARK + b"leads=off;"
 LEADS_ON = MARK + b"leads=on;"
 

@@ -50,37 +50,46 @@ class TearGuard:
             index += taken
         return passed
 
-    def flush(self, unfinished: bytes) -> list[bytes]:
+    def flush(self, unfinished: bytes = b"") -> list[bytes]:
         """What was held, and a last line without its end unless that looks cut short."""
         lines, self._held = self._held, []
-        before = [*self._recent, *lines]
-        whole = bool(before) and len(unfinished) == len(before[-1])
+        self._recent += lines
+        whole = bool(self._recent) and len(unfinished) == len(self._recent[-1])
         return [*lines, unfinished] if whole else lines
 
     def _damage(self, line: bytes, following: bytes) -> tuple[int, int]:
         """How many lines to take, and how many lost samples they stand for."""
         digits, next_digits = _digits(line), _digits(following)
         history = [int(found) for found in map(_digits, self._recent) if found]
-        if not digits or not next_digits or len(history) < 2:
+        if not digits or not next_digits or len(history) < max(2, len(self._recent)):
             return 1, 0
         value, after, before = int(digits), int(next_digits), history[-1]
         step = 1 + max(abs(b - a) for a, b in pairwise(history))
-        if before < 10 or step > _MAX_STEP or abs(value - before) < _ISOLATION * step:
+        extra_digits = len(digits) - len(b"%d" % before)
+        if step > _MAX_STEP or abs(value - before) < _ISOLATION * step:
             return 1, 0
-        near = [b"%d" % number for number in range(before - 2 * step, before + 2 * step + 1)]
+        if before < 10 or (before < 100 and extra_digits < 2):
+            return 1, 0  # near zero, a real spike changes the number of digits too
+        near = _numbers(before - 2 * step, before + 2 * step)
         if value > _LONGER_RATIO * max(before, after):
             if any(digits[:1] == number[:1] for number in near):
-                return 1, 2 if len(digits) > len(b"%d" % before) + 1 else 1
+                return 1, 2 if extra_digits > 1 else 1
         elif digits + next_digits in near:
             return 2, 1
-        elif abs(after - before) <= 4 * step and any(_is_part(digits, number) for number in near):
-            return 1, 1
+        elif abs(after - before) <= 4 * step:
+            between = _numbers(min(before, after) - step, max(before, after) + step)
+            if any(_is_part(digits, number) for number in between):
+                return 1, 1
         return 1, 0
 
 
 def _digits(line: bytes) -> bytes:
     match = _INTEGER.fullmatch(line.strip())
     return match[1] if match else b""
+
+
+def _numbers(first: int, last: int) -> list[bytes]:
+    return [b"%d" % number for number in range(first, last + 1)]
 
 
 def _is_part(digits: bytes, whole: bytes) -> bool:

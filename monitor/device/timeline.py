@@ -5,6 +5,7 @@ from itertools import accumulate
 
 import numpy as np
 
+from monitor.device import advice
 from monitor.device.clock import CLOCK_TOLERANCE, RateMeter
 from monitor.device.pieces import Break, Piece, lost_blocks
 from monitor.device.protocol import RATE_HZ
@@ -40,6 +41,7 @@ class _Arrival:
     at_s: float
     after_break: bool
     after_silence: bool
+    stale: bool  # it came in the first read after a silence, so it may have waited for long
     read_late: bool  # nobody was listening, so these samples are older than any loss
 
 
@@ -76,12 +78,12 @@ class Timeline:
         """Call this after every read of the port, also after one that brought nothing."""
         silence = self._arrived_s is not None and now_s - self._arrived_s > SILENCE_S
         read_late = now_s - self._listened_s > SILENCE_S
-        self._listened_s = now_s
+        self._listened_s, stale = now_s, silence
         for piece in pieces:
             if isinstance(piece, Break):
                 self._broken = self._arrived_s is not None
             elif len(piece):
-                self._held.append(_Arrival(piece, now_s, self._broken, silence, read_late))
+                self._held.append(_Arrival(piece, now_s, self._broken, silence, stale, read_late))
                 self._arrived_s, self._broken, silence = now_s, False, False
         return self._release(now_s, final=False)
 
@@ -142,10 +144,7 @@ class Timeline:
             how = "The board states no sampling rate, so it was measured by the computer's clock."
             return float(f"{rate_hz:.4g}"), how
         if rate_hz is not None and rate_hz < MIN_RATE_HZ and not final:
-            self.problem = (
-                f"sends only {rate_hz:.2g} samples a second. Shorten the sketch's delay "
-                f"so that it sends more than {MIN_RATE_HZ:g}."
-            )
+            self.problem = advice.too_slow(rate_hz, MIN_RATE_HZ)
             return None
         how = (
             "The board states no sampling rate and none could be measured, "
@@ -162,14 +161,15 @@ class Timeline:
 
     def _hand_over(self, arrival: _Arrival, pace_hz: float) -> Block:
         count = len(arrival.block)
-        if arrival.read_late and self._due_s is not None:
-            self._due_s = min(arrival.at_s, self._due_s + count / pace_hz)
+        if arrival.stale and self._due_s is not None:
+            self._due_s = min(arrival.at_s, self._due_s + count / pace_hz * (1 + CLOCK_TOLERANCE))
         else:
             self._due_s = arrival.at_s
         self._position += count
-        self._meter.add(self._position, arrival.at_s)
-        if self._since_break is not None:
-            self._since_break.add(self._position, arrival.at_s)
+        if arrival.at_s - self._due_s < _CAUGHT_UP_S:
+            self._meter.add(self._position, arrival.at_s)
+            if self._since_break is not None:
+                self._since_break.add(self._position, arrival.at_s)
         return arrival.block
 
     def _release_after_silence(self, pace_hz: float, final: bool) -> list[Event]:
@@ -197,7 +197,7 @@ class Timeline:
                 marked_s += count / pace_hz
                 self._meter.interrupt()
                 self._since_break = RateMeter() if arrival.after_break else None
-            events.append(self._hand_over(replace(arrival, read_late=False), pace_hz))
+            events.append(self._hand_over(replace(arrival, stale=False), pace_hz))
         self._held = []
         return events
 
@@ -218,14 +218,15 @@ class Timeline:
             return False
         self._refined_s = now_s
         is_clock = self._measured is not None or abs(rate_hz / info.rate_hz - 1) <= CLOCK_TOLERANCE
-        usable = is_clock and MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ
-        self._true_hz = float(f"{rate_hz:.6g}") if usable else None
+        if is_clock and MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
+            self._true_hz = float(f"{rate_hz:.6g}")
         return self._true_hz != info.true_rate_hz
 
 
 def _has_settled(held: list[_Arrival], delays_s: list[float], settle_s: float) -> bool:
     """Whether the delay has stopped shrinking, so that no backlog is still to come."""
-    least_s, steady_since_s, flowing = np.inf, 0.0, []
+    least_s, steady_since_s = np.inf, 0.0
+    flowing: list[float] = []
     for arrival, delay_s in zip(held, delays_s, strict=True):
         if delay_s < least_s - _PROGRESS_S:
             least_s, steady_since_s, flowing = delay_s, arrival.at_s, []
