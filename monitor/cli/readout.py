@@ -55,7 +55,7 @@ class ReadOut:
             session.start()
             while not self._stopped:
                 time.sleep(_POLL_S)
-                follower.handle(session.take_events())
+                follower.catch_up(session)
                 if follower.status.state == "failed":
                     raise MonitorError(follower.status.message)
                 if session.disk_problem and session.recorder is None:

@@ -135,7 +135,7 @@ class Dashboard(QWidget):
             history.addWidget(page)
         self.tabs.currentChanged.connect(history.setCurrentIndex)
         history_card = Card(row(self.tabs, None), (history, 1))
-        self._lower = panel(row((self.spectrum, 2), (history_card, 3)))
+        self._lower = panel(row((self.spectrum, 1), (history_card, 2)))
         upper = row((wave_card, 1), column(self.rate, (self.filters, 1)))
         return panel(column((upper, 5), self._review_card, (self._lower, 3)))
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDoubleSpinBox, QPushButton
 
 from monitor.dsp.methods import MethodEntry
 from monitor.dsp.settings import SETTINGS, FilterSettings
-from monitor.gui.widgets import Card, Label, column, panel
+from monitor.gui.widgets import Card, Label, panel, row
 
 
 class FilterPanel(Card):
@@ -17,9 +17,8 @@ class FilterPanel(Card):
         self.boxes = {name: _box(name) for name in SETTINGS}
         self._rows = {}
         for name, box in self.boxes.items():
-            layout = column(Label(SETTINGS[name].label, "muted", 0.9).shrinkable(), box)
-            layout.setSpacing(1)
-            self._rows[name] = panel(layout)
+            label = Label(SETTINGS[name].label, "muted", 0.9).wrapped()
+            self._rows[name] = panel(row((label, 1), box))
             self._rows[name].hide()
         self._title = Label(bold=True)
         self._summary = Label(tone="muted").wrapped()
@@ -35,8 +34,9 @@ class FilterPanel(Card):
             return
         self._shown = None  # setting the boxes is no edit
         self._title.setText(f"Method: {method.name}")
-        self._summary.setText("" if method.settings else "This method sets its own filters.")
-        self._summary.setVisible(not method.settings)
+        note = "" if method.settings else "This method sets its own filters."
+        self._summary.setText("A level of 0 adapts." if "threshold" in method.settings else note)
+        self._summary.setVisible(bool(self._summary.text()))
         self._reset.setVisible(bool(method.settings))
         for name, box in self.boxes.items():
             self._rows[name].setVisible(name in method.settings)
@@ -56,8 +56,8 @@ def _box(name: str) -> QDoubleSpinBox:
     box.setDecimals(0 if isinstance(default, int) else 2)
     box.setRange(setting.lowest, setting.highest)
     box.setSingleStep(setting.step)
-    box.setSuffix(f" {setting.unit}" if default is not None else "  (0 adapts)")
+    box.setSuffix(f" {setting.unit}".rstrip())
     box.setKeyboardTracking(False)
     box.setAccessibleName(setting.label)
-    box.setMinimumWidth(1)
+    box.setFixedWidth(96)
     return box

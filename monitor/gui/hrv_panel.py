@@ -17,23 +17,26 @@ if TYPE_CHECKING:
     from monitor.review.document import SpanSummary
 
 _MOST_POINTS = 3000
+_FIRST_ROWS = 6
 
 
 class HrvPanel(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.names, self.values = Label(tone="muted", scale=0.9), Label(scale=0.9)
-        self.names.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.values.setAlignment(Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignRight)
+        # Two columns of names and values, so that the figures fit a laptop's screen.
+        self.figures = [Label(tone=tone, scale=0.9) for tone in ("muted", "text") * 2]
+        for index, label in enumerate(self.figures):
+            side = Qt.AlignmentFlag.AlignRight if index % 2 else Qt.AlignmentFlag.AlignLeft
+            label.setAlignment(Qt.AlignmentFlag.AlignTop | side)
         self._tachogram, self._poincare = Plot(), Plot(timed=False)
         self._intervals = self._tachogram.add(pg.PlotCurveItem())
         self._pairs = self._poincare.add(Dots(4))
         self._identity = self._poincare.add(pg.InfiniteLine(angle=45))
-        tachogram = column(Label("Tachogram: interval, ms", "muted", 0.9), self._tachogram)
-        poincare = column(
-            Label("Poincaré: each against the last, ms", "muted", 0.9), self._poincare
-        )
-        self.setLayout(row(self.names, self.values, (tachogram, 3), (poincare, 2)))
+        tachogram = column(Label("Tachogram, ms", "muted", 0.9), self._tachogram)
+        poincare = column(Label("Poincaré plot, ms", "muted", 0.9), self._poincare)
+        self.figures[2].setIndent(10)
+        self.setLayout(row(*self.figures, (tachogram, 3), (poincare, 2)))
+        self.setContentsMargins(0, 4, 0, 0)
 
     def set_theme(self, theme: Theme) -> None:
         self._tachogram.set_theme(theme)
@@ -48,8 +51,9 @@ class HrvPanel(QWidget):
         from monitor.live.traces import thin
 
         rows = describe_hrv(summary.hrv) if summary.hrv else [("Too few good beats", "")]
-        self.names.setText("\n".join(name for name, _ in rows))
-        self.values.setText("\n".join(value for _, value in rows))
+        for index, label in enumerate(self.figures):
+            half = rows[_FIRST_ROWS:] if index >= 2 else rows[:_FIRST_ROWS]
+            label.setText("\n".join(cells[index % 2] for cells in half))
         intervals_ms = np.where(summary.usable, 1000 * np.diff(summary.beat_times_s), np.nan)
         by_beat = thin(Trace(0, 1, intervals_ms), 0, len(intervals_ms), _MOST_POINTS)
         times_s = summary.beat_times_s[1:][

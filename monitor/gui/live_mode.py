@@ -121,9 +121,8 @@ class LiveMode(QObject):
     def refresh(self) -> None:
         if self.session is None:
             return
-        if events := self.session.take_events():
+        if self.follower.catch_up(self.session):
             self._heard_s = time.monotonic()
-            self.follower.handle(events)
         if time.monotonic() - self._drawn_s >= _SHORTEST_FRAME_S:
             self.redraw()
 

@@ -50,6 +50,7 @@ class Gestures(pg.ViewBox):
 
     def __init__(self) -> None:
         super().__init__(enableMouse=False, enableMenu=False, defaultPadding=0)
+        self._selects = False
 
     def mouseClickEvent(self, event: Any) -> None:  # noqa: ANN401 (pyqtgraph has no types)
         if event.button() == Qt.MouseButton.LeftButton:
@@ -60,8 +61,10 @@ class Gestures(pg.ViewBox):
     def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:  # noqa: ANN401
         event.accept()
         now_s = self.mapToView(event.pos()).x()
-        shifted = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
-        if shifted or event.button() == Qt.MouseButton.RightButton:
+        if event.isStart():  # letting go of Shift first must not turn a selection into a move
+            shifted = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+            self._selects = shifted or event.button() == Qt.MouseButton.RightButton
+        if self._selects:
             self.selecting.emit(self.mapToView(event.buttonDownPos()).x(), now_s, event.isFinish())
         else:
             self.dragged.emit(self.mapToView(event.lastPos()).x(), now_s)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PySide6.QtCore import QObject, Qt, QTimer
 
-from monitor.dsp.findings import Trace
+from monitor.dsp.findings import Quality, Trace
 from monitor.dsp.methods import find_method
 from monitor.errors import MonitorError
 from monitor.gui.actions import Actions
@@ -269,7 +269,11 @@ class ReviewMode(QObject):
         dashboard.waveform.show_review_marks(self._shading, viewport.cursor_s, viewport.selection_s)
         dashboard.overview.overlay.show_pointer(viewport.cursor_s, viewport.selection_s)
         dashboard.overview.show_view(viewport.shown_s)
-        dashboard.position.setText(f"{clock(viewport.cursor_s)} / {clock(viewport.duration_s)}")
+        quality = Quality(self._shading[min(int(viewport.cursor_s), len(self._shading) - 1)])
+        state = "" if quality == Quality.GOOD else f"  ·  {quality.label}"  # names the shading
+        dashboard.position.setText(
+            f"{clock(viewport.cursor_s)} / {clock(viewport.duration_s)}{state}"
+        )
         self._actions.pause.setIconText("Play" if self.player is None else "Pause")
         self._actions.pause.setEnabled(True)
         self._enable()

@@ -71,7 +71,7 @@ def apply_theme(window: QWidget, theme: Theme) -> None:
     window.setStyleSheet(f"""
         {tones}
         #card {{ background: {theme.card}; border: 1px solid {theme.border}; border-radius: 8px; }}
-        #banner {{ background: {theme.card}; border: 1px solid {theme.caution};
+        #banner {{ background: {theme.card}; border: 1px solid {theme.accent};
                    border-radius: 8px; }}
         QPushButton, QToolButton {{ background: {theme.card}; color: {theme.text};
             border: 1px solid {theme.border}; border-radius: 6px; padding: 5px 12px; }}
@@ -87,5 +87,6 @@ def apply_theme(window: QWidget, theme: Theme) -> None:
             padding: 0 4px 2px 4px; margin-right: 8px; }}
         QTabBar::tab:selected {{ color: {theme.text}; border-bottom: 2px solid {theme.accent}; }}
         #marker {{ border: 1px solid {theme.border}; border-radius: 6px; padding: 4px; }}
+        QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
         QStatusBar::item {{ border: none; }}
     """)

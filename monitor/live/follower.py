@@ -15,6 +15,7 @@ from monitor.dsp.block import Block, Signal
 
 if TYPE_CHECKING:
     from monitor.live.scope import Scope
+    from monitor.live.session import Session
 
 _REPLAYED_S = 12.0  # given again to a new pipeline, so that a change of method shows at once
 _INFERENCE_WINDOW_S = 6.0
@@ -51,6 +52,14 @@ class Follower:
     def choose(self, choices: Choices) -> None:
         self.choices = choices
         self._rebuild()
+
+    def catch_up(self, session: Session) -> bool:
+        """Handle what the session has queued; False if there was nothing."""
+        events = session.take_events()
+        self.handle(events)
+        if self.inferred and self._votes >= _VOTES_TO_SETTLE:
+            session.note_inferred(self.inferred)
+        return bool(events)
 
     def handle(self, events: Iterable[Event]) -> None:
         for event in events:

@@ -38,6 +38,7 @@ class Session:
         self._path: Path | None = None
         self._limit_s: float | None = None
         self._written = 0
+        self._noted: Signal | None = None
         self._problem: str | None = None
         self.wants_recording = False
         self.recorder: Recorder | None = None  # the latest, also after it has been closed
@@ -82,6 +83,13 @@ class Session:
             if self.wants_recording and self.recorder is not None:
                 self.recorder.mark(text)
 
+    def note_inferred(self, signal: Signal) -> None:
+        """Keep in the recording what kind of signal it turned out to be."""
+        with self._lock:
+            if self.wants_recording and self.recorder is not None and signal != self._noted:
+                self.recorder.set_signal(signal)
+                self._noted = signal
+
     def choose_signal(self, signal: Signal | None) -> None:
         """The user's choice, for the recordings that start from now on."""
         self._signal = signal
@@ -125,6 +133,7 @@ class Session:
         info = RecordingInfo(
             rate_hz=stream.rate_hz,
             signal=self._signal or stream.signal,
+            assumptions=stream.assumptions,
             started=datetime.now().astimezone(),
             device=stream.device,
             simulated=stream.simulated,
@@ -134,7 +143,7 @@ class Session:
         except MonitorError as error:
             self._problem, self.wants_recording = str(error), False
             return
-        self._written = 0
+        self._written, self._noted = 0, None
         if stream.true_rate_hz is not None:
             self.recorder.set_true_rate(stream.true_rate_hz)
 

@@ -139,7 +139,12 @@ class Document:
         """Evenly spaced spectra over a span, each of the seconds before its time."""
         step_s = max(1.0, (end_s - start_s) / _SPECTROGRAM_COLUMNS)
         times_s = np.arange(start_s + step_s, end_s + 1e-6, step_s).tolist()
-        columns = [(at_s, self._spectrum(at_s - _SPECTROGRAM_WINDOW_S, at_s)) for at_s in times_s]
+        away = self.shading >= Quality.LEAD_OFF
+        columns = [
+            (at_s, self._spectrum(at_s - _SPECTROGRAM_WINDOW_S, at_s))
+            for at_s in times_s
+            if not away[max(0, int(at_s - _SPECTROGRAM_WINDOW_S / 2)) : int(at_s)].all()
+        ]
         return [(at_s, spectrum) for at_s, spectrum in columns if spectrum is not None]
 
     def _spectrum(self, start_s: float, end_s: float) -> Spectrum | None:

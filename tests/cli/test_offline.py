@@ -1,0 +1,103 @@
+import json
+
+import numpy as np
+import pytest
+
+from monitor.cli import main
+from tests.samples import simulated, write_recording
+
+
+@pytest.fixture
+def pulse(tmp_path):
+    return write_recording(tmp_path / "pulse.txt", simulated()[0], markers=[(9, "up \x1b[2J")])
+
+
+@pytest.fixture
+def run(capsys):
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_json_has_the_promised_keys(run, pulse):
+    status, out, _ = run("analyze", pulse, "--json")
+    result = json.loads(out)
+    assert status == 0
+    assert (result["signal"], result["method"]) == ("ppg", "adaptive")
+    assert (result["sample_rate_hz"], result["duration_s"]) == (250, 30)
+    assert (result["samples"], result["lost_samples"], result["warnings"]) == (7500, 0, [])
+    assert result["heart_rate_bpm"] == pytest.approx(72, abs=1)
+    assert len(result["beat_times_s"]) == pytest.approx(36, abs=1)
+    assert [row["time_s"] for row in result["rate_track"]] == list(range(1, 31))
+    assert {"sdnn_ms", "rmssd_ms", "pnn50_percent"} <= result["hrv"].keys()
+
+
+def test_the_summary_labels_simulated_data_and_keeps_text_harmless(run, pulse):
+    _, out, _ = run("analyze", pulse)
+    assert "pulse.txt (simulated)" in out
+    assert "0:09 up" in out
+    assert "\x1b" not in out
+
+
+def test_one_bad_file_does_not_stop_a_batch(run, pulse, tmp_path):
+    status, out, err = run("analyze", tmp_path / "gone.txt", pulse, "--json")
+    bad, good = map(json.loads, out.splitlines())
+    assert status == 1
+    assert "gone.txt" in err
+    assert bad["error"] in err
+    assert good["samples"] == 7500
+    status, out, _ = run("analyze", tmp_path / "gone.txt", tmp_path / "p*.txt")
+    heading, first, second = out.splitlines()[:3]
+    assert (status, heading.split()[0]) == (1, "File")
+    assert "not read" in first
+    assert "adaptive" in second
+
+
+def test_a_file_without_a_rate_asks_for_it(run, tmp_path):
+    np.savetxt(path := tmp_path / "plain.txt", simulated()[0], "%d")
+    status, out, err = run("analyze", path)
+    assert (status, out) == (1, "")
+    assert "--rate" in err
+    assert run("--rate", 250, "analyze", path) == run("analyze", path, "--rate", 250)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--rate 0", "--rate nan", "--rate -5", "--rate 1e9", "--rate fast", "--column 1,2,3",
+        "--column ,", "--motion 1", "--method nope", "--signal ppg --method auto",
+        "--paper-speed 0", "--smooth-hz inf", "--smooth-order 0", "--threshold 1",
+    ],
+)  # fmt: skip
+def test_nonsense_options_are_wrong_usage(run, pulse, options):
+    status, out, err = run("analyze", pulse, *options.split())
+    assert (status, out, len(err.splitlines())) == (2, "", 1)
+
+
+def test_filter_options_reach_the_method(run, pulse):
+    def beats(*options):
+        out = run("analyze", pulse, "--json", "--method", "envelope", *options)[1]
+        return json.loads(out)["beat_times_s"]
+
+    assert beats("--smooth-hz", 4, "--baseline-order", 2) == beats()
+    assert beats("--smooth-hz", 2, "--baseline-order", 4) != beats()
+
+
+def test_export_writes_one_row_a_beat_and_spares_its_input(run, pulse, tmp_path):
+    beats = json.loads(run("analyze", pulse, "--json")[1])["beat_times_s"]
+    assert run("export", pulse, "-o", tmp_path / "beats.csv")[0] == 0
+    assert len((tmp_path / "beats.csv").read_text().splitlines()) == 1 + len(beats)
+    same = pulse.rename(tmp_path / "pulse.csv")
+    content = same.read_bytes()
+    assert run("export", same, "-o", same)[0] != 0
+    assert same.read_bytes() == content
+
+
+def test_sketch_writes_the_ecg_setting(run, tmp_path):
+    assert run("sketch", tmp_path, "--signal", "ecg")[0] == 0
+    assert "#define SIGNAL_ECG 1" in next(tmp_path.rglob("*.ino")).read_text()
