@@ -3,13 +3,13 @@
 
 #define SIGNAL_ECG 0         // 1: an AD8232, with LO+ on D10 and LO- on D11. 0: a pulse sensor.
 #define USE_ACCELEROMETER 0  // 1: an ADXL335, with X, Y and Z on A1, A2 and A3.
-#define BAUD 115200
+#define BAUD 115200          // a slower link cannot carry every sample
 
 #include <util/crc16.h>
 #include <util/delay_basic.h>
 
-#if !defined(TIMSK1) || !defined(ADCSRA)
-#error "This sketch needs a classic AVR board. Choose Tools > Board > Arduino Nano."
+#if !defined(__AVR_ATmega328P__) && !defined(__AVR_ATmega328PB__)
+#error "This sketch needs an ATmega328P: a classic Arduino Nano or an Uno R3. See Tools > Board."
 #endif
 
 const uint16_t RATE_HZ = 1000;

@@ -36,10 +36,7 @@ class Link:
         """Just after opening: whether bytes were flowing already. A board that boots is quiet."""
         too_late_s = time.monotonic() + _MAX_LISTEN_S
         time.sleep(_LISTEN_S)
-        try:
-            return self._serial.in_waiting > 0 and time.monotonic() < too_late_s
-        except OSError:
-            return False
+        return bool(self._waiting()) and time.monotonic() < too_late_s
 
     def read(self, wait: bool = True) -> bytes:
         """All that has arrived. With nothing there yet, wait a moment for it."""
@@ -52,8 +49,17 @@ class Link:
         except OSError:
             self._lost = True
         if self._lost and not data:
-            raise LinkError(advice.vanished(self.port))
+            # A read also fails when a program that ignores the lock took the bytes first.
+            explain = advice.vanished if self._waiting() is None else advice.busy
+            raise LinkError(explain(self.port))
         return data
+
+    def _waiting(self) -> int | None:
+        """How many bytes have arrived, or None if the port is gone."""
+        try:
+            return self._serial.in_waiting
+        except OSError:
+            return None
 
     def close(self) -> None:
         with contextlib.suppress(OSError):

@@ -1,12 +1,11 @@
 """Spots torn and merged lines in a stream of integers that has no checksum."""
 
-import re
 from collections import deque
 from itertools import pairwise
 
 from monitor.device.lines import JUNK
 
-_INTEGER = re.compile(rb"[A-Za-z]?(\d{1,20})")
+_MAX_DIGITS = 20
 _HISTORY = 8
 _ISOLATION = 10  # a damaged value is this many times further off than any recent step
 _MAX_STEP = 100  # in a signal rougher than this, nothing is evident
@@ -59,8 +58,10 @@ class TearGuard:
 
     def _damage(self, line: bytes, following: bytes) -> tuple[int, int]:
         """How many lines to take, and how many lost samples they stand for."""
-        digits, next_digits = _digits(line), _digits(following)
-        history = [int(found) for found in map(_digits, self._recent) if found]
+        # Some sketches put a letter before each sample, and other letters before other numbers.
+        prefix = line[:1] if line[:1].isalpha() else b""
+        digits, next_digits = _digits(line, prefix), _digits(following, prefix)
+        history = [int(found) for recent in self._recent if (found := _digits(recent, prefix))]
         if not digits or not next_digits or len(history) < max(2, len(self._recent)):
             return 1, 0
         value, after, before = int(digits), int(next_digits), history[-1]
@@ -83,9 +84,10 @@ class TearGuard:
         return 1, 0
 
 
-def _digits(line: bytes) -> bytes:
-    match = _INTEGER.fullmatch(line.strip())
-    return match[1] if match else b""
+def _digits(line: bytes, prefix: bytes) -> bytes:
+    digits = line[len(prefix) :].strip()
+    is_integer = line.startswith(prefix) and digits.isdigit() and len(digits) <= _MAX_DIGITS
+    return digits if is_integer else b""
 
 
 def _numbers(first: int, last: int) -> list[bytes]:

@@ -9,13 +9,13 @@ import pytest
 import serial
 from numpy.testing import assert_array_equal
 
-from monitor.device import advice
+from monitor.device import advice, clock
 from monitor.device import board as board_module
 from monitor.device.board import Board
 from monitor.device.encoder import Encoder
 from monitor.errors import UsageError
 from tests.device.fake_port import FakePort, Heard, plain_chunks, sketch_chunks
-from tests.device.virtual_link import pulse
+from tests.device.virtual_link import assert_one_gap, pulse
 
 SAMPLES = pulse(1600)
 CH340, MODEM = (0x1A86, 0x7523), (0x12D1, 0x1001)
@@ -131,6 +131,31 @@ def test_it_reconnects_and_leaves_other_boards_alone(listed, tmp_path, chunks, n
     assert lost.sum() <= (time.monotonic() - unplugged_s) * 1000
 
 
+def test_damage_on_the_wire_keeps_its_place():
+    lines = Encoder().encode(SAMPLES[:320]).splitlines(keepends=True)
+    lines[40], lines[110], lines[210:215] = b"1" + lines[40][1:], lines[110][:1], []
+    with FakePort() as port:
+        port.play([(0.0, b"".join(lines))])
+        heard = hear_all(Board(port.path), port)
+    damaged = np.isin(np.arange(320) // 32, (1, 3, 6))
+    assert_array_equal(heard.samples, np.where(damaged, np.nan, SAMPLES[:320]))
+
+
+@pytest.mark.parametrize("chunks", [sketch_chunks, plain_chunks])
+def test_a_board_that_was_reset_while_the_computer_slept(monkeypatch, chunks):
+    awake_s = clock.now_s
+    with FakePort() as port:
+        port.play(chunks(SAMPLES[:400]))
+        board = Board(port.path, rate_hz=1000)
+        heard = Heard().listen(board, until=lambda: port.is_done)
+        monkeypatch.setattr(clock, "now_s", lambda: awake_s() + 600)
+        heard.listen(board, until=lambda: heard.state == "reconnecting")
+        heard.events += board.read()  # opens the port again
+        port.play(chunks(SAMPLES[400:1200]))
+        hear_all(board, port, heard)
+    assert_one_gap(heard.samples, SAMPLES[:400], SAMPLES[400:1200], 610_000, tolerance=10_000)
+
+
 def test_no_board_is_a_failure_until_one_is_plugged_in(listed):
     board, heard = Board(), Heard()
     heard.events += board.read() + board.read()
@@ -154,6 +179,13 @@ def test_a_file_is_no_port(tmp_path):
 def test_a_busy_port():
     with FakePort() as port, serial.Serial(port.path, exclusive=True):
         assert "Serial Monitor" in failure(Board(port.path))
+
+
+def test_a_port_that_another_program_reads_without_a_lock(monkeypatch):
+    with FakePort() as port, monkeypatch.context() as patch:
+        port.play([(0.0, b"512\r\n")], boot_s=0.1)
+        patch.setattr("os.read", lambda *_: b"")  # the other program was quicker
+        assert failure(Board(port.path)) == advice.busy(port.path)
 
 
 def test_a_refused_port(monkeypatch):

@@ -29,6 +29,11 @@ def test_other_line_layouts_are_read(layout):
     assert (link.infos[-1].true_rate_hz or link.infos[-1].rate_hz) == pytest.approx(100, rel=0.01)
 
 
+def test_lines_with_another_prefix_are_neither_samples_nor_damage():
+    beat = b"".join(b"S%d\r\n" % value for value in STEADY[:80]) + b"B95\r\nQ632\r\n"
+    assert_array_equal(decode(beat * 5).samples, STEADY)
+
+
 def test_a_column_can_be_chosen():
     samples = pulse(300)
     stream = b"".join(b"%d,%d\n" % pair for pair in zip(samples + 7, samples, strict=True))
