@@ -95,7 +95,7 @@ class BoardLogInput:
                 "checksums. Use the log as it was saved, or delete its lines that start with #."
             )
         restarted = (
-            f"The board restarted, or the log paused, {restarts} times. "
+            f"The board restarted, or the log paused ({restarts}). "
             f"Each is marked by a gap of {RESTART_GAP_S:g} s, whatever its true length.",
         )
         self.info = replace(self._opened, warnings=restarted if restarts else ())

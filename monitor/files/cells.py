@@ -12,14 +12,15 @@ Style = Literal["point", "comma", "grouped by comma", "grouped by point"]
 MAX_CELL_LENGTH = 400  # the longest float, written out in full
 QUOTES = "\"' \t\xa0"
 _MISSING = re.compile(
-    r"[-+]?(nan|inf(inity)?)|#?n/?a|<na>|null|none|ovf|err(or)?|missing|#[a-z/0]+[!?]|[-?.]*", re.I
+    r"[-+]?(nan|inf(inity)?)|#?n/?a|<na>|null|none|ovf|err(or)?|missing|#[a-z/0]+[!?]|-{0,2}|[?.]",
+    re.I,
 )
 _UNIT = re.compile(r"(?<=[\d.])\s*([munµμ]?[Vs]|volts?|%|bpm|BPM|sec|g)$")
 _SPACING = re.compile(r"(?<=\d)[ \xa0\u202f\u2009'\u2019](?=\d{3}(?!\d))")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 _BOTH_MARKS = re.compile(r"[-+]?\d{1,3}(?:(,\d{3})+\.|(\.\d{3})+,)\d+")
 _LEAD_OFF = re.compile(r"!+|(leads?|electrodes?)[ _-]?(are |is )?off\W*", re.I)
-_WORD = re.compile(r"[A-Za-z]{3}|[A-Za-z]{2} ?[:=]|[-=*_~]{4}|^[♥❤]")
+_WORD = re.compile(r"[A-Za-z]{3}|[A-Za-z]{2} ?[:=]|[-=*_~]{3}|^[♥❤]")
 _GARBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\ufffd]")
 _BARE_WORD = re.compile(r"(?!.*(beat|pulse|peak|start|stop|done|ready|end))[a-z0-9]+")
 
@@ -41,9 +42,9 @@ def odd_line_kind(line: str) -> Kind:
         return Kind.BLANK
     if _LEAD_OFF.fullmatch(text):
         return Kind.LEAD_OFF
-    if is_missing(text) and not text.startswith("----"):
+    if is_missing(text):
         return Kind.JUNK
-    if text.startswith(("#", "//", "%")):
+    if text.startswith(("#", "//", "%", "---", "...")):
         return Kind.BLANK
     if _WORD.search(text) and not _GARBLE.search(text) and not _BARE_WORD.fullmatch(text):
         return Kind.MESSAGE

@@ -18,7 +18,7 @@ SECONDS_PER_UNIT = {
 }
 UNRANKED = 9
 _AMPLITUDE_UNIT = re.compile(r"[munµμ]?v|(?:milli|micro)?volts?|adu|counts?|nu|a\.?u\.?", re.I)
-_OTHER_UNIT = re.compile(r"g|%|bpm|mmhg|mm|pm|ohms?|[hm:s.]{5,}.*|m/s.*|°?c|-", re.I)
+_OTHER_UNIT = re.compile(r"g|%|bpm|mmhg|mm|pm|ohms?|[hm:s.]{5,}.*|m/s.*|°?c|-|[\d.]+ sec", re.I)
 _TIME = re.compile(
     r"time|zeit|temps|tiempo|tempo|tijd|stamp|elapsed|clock|epoch|date|^(t|ts|tick|ticks)\b"
 )

@@ -76,11 +76,16 @@ def _has_decimal_commas(lines: list[str], header_has_comma: bool) -> bool:
         return True
     if sum("." in whole for whole in wholes) > len(wholes) / 2 or any(map(_is_padded, wholes)):
         return False
-    order = [(len(whole), whole) for whole in wholes]
-    if sum(a < b for a, b in pairwise(order)) > 0.8 * len(order):  # a time or an index
+    if _counts_up(wholes) or (_counts_up(parts) and not any(map(_is_padded, parts))):
         return False
     trimmed = len(set(parts)) > 50 and not any(part.endswith("0") for part in parts)
     return trimmed or sum(map(_is_padded, parts)) > 1
+
+
+def _counts_up(numbers: list[str]) -> bool:
+    """As a time or an index does."""
+    order = [(len(digits), digits) for digits in numbers]
+    return sum(a < b for a, b in pairwise(order)) > 0.8 * len(order)
 
 
 def _is_padded(digits: str) -> bool:
@@ -90,7 +95,7 @@ def _is_padded(digits: str) -> bool:
 class Delimited:
     """Learns the columns from a sample of lines. A column of text reads as NaN."""
 
-    def __init__(self, sample: list[str], separator: str) -> None:
+    def __init__(self, sample: list[str], first_lines: list[str], separator: str) -> None:
         self.separator = separator
         rows = [split(line, separator) for line in sample]
         counts = Counter(map(filled, rows))
@@ -104,9 +109,13 @@ class Delimited:
         self.labels = [""] * self.width
         self.has_tags = False
         rows = [row for row in rows if filled(row) in self._widths]
+        # Only a time's first values, which are under 1000, show that 1,020 is grouped.
+        first_rows = [row for x in first_lines if len(row := split(x, separator)) >= self.width]
         for column in range(self.width):
             cells = [row[column] for row in rows if column < len(row) and row[column].strip()]
-            self._learn_column(column, cells)
+            if cells:
+                first_cells = [row[column] for row in first_rows if row[column][:1].isdecimal()]
+                self._learn_column(column, cells, number_style(first_cells + cells))
 
     @property
     def is_plain(self) -> bool:
@@ -131,10 +140,7 @@ class Delimited:
         kinds[:] = [Kind.SAMPLE if isinstance(row, list) else row for row in rows]
         return values, kinds
 
-    def _learn_column(self, column: int, cells: list[str]) -> None:
-        if not cells:
-            return
-        style = number_style(cells)
+    def _learn_column(self, column: int, cells: list[str], style: Style) -> None:
         values = [number(cell, style) for cell in cells]
         if sum(stamps.CELL.fullmatch(cell.strip()) is not None for cell in cells) > len(cells) / 2:
             self.stamp_columns.append(column)

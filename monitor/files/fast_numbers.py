@@ -28,6 +28,13 @@ class Lines:
     def texts(self, starts: Places, ends: Places) -> list[bytes]:
         return [self.data[a:b] for a, b in zip(starts.tolist(), ends.tolist(), strict=True)]
 
+    def begin_with(self, prefix: bytes, starts: Places) -> Bools:
+        if len(self.data) < len(prefix):
+            return np.zeros(len(starts), bool)
+        count = len(self.data) - len(prefix) + 1
+        windows = np.ndarray((count,), f"S{len(prefix)}", self.data, strides=(1,))
+        return (starts < count) & (windows[np.minimum(starts, count - 1)] == prefix)
+
     def find(self, mark: bytes, starts: Places, ends: Places) -> Places:
         """The first place of a character in each field, or the field's end."""
         places = np.flatnonzero(self.codes == ord(mark))
@@ -76,7 +83,10 @@ class Lines:
 
         windows = np.ndarray((len(self.data) - size + 1,), kind, self.data, strides=(1,))
         masks = b"".join(bytes(size - n) + b"\xff" * n for n in range(size + 1))
-        words = windows.take(ends - size)
+        # take() copies all the windows first, which pays only for many.
+        words = (
+            windows.take(ends - size) if len(ends) > len(windows) // 16 else windows[ends - size]
+        )
         words ^= each(b"0")
         words &= np.frombuffer(masks, kind).take(lengths, mode="clip")
         wrong = ((words + each(b"\x76")) | words) & each(b"\x80") != 0  # a byte above 9

@@ -31,6 +31,7 @@ _TIERS = (
         (rf"{_NUMBER} ?(?P<after>k)?(?:samples? ?(?:/|per )s|sps\b|sa?/s\b)", False),
         (rf"(?:{_PERIOD_KEYS}){_LINK}{_NUMBER}\s?(?P<after>{_TIME_UNIT}\b)?", True),
         (rf"{_NUMBER} ?(?P<after>{_TIME_UNIT}) ?(?:/|per )sample", True),
+        (rf"^['(]{_NUMBER} (?P<after>sec)[')]", True),  # under PhysioNet's "sample interval"
     ),
     (
         (
@@ -58,7 +59,7 @@ def read_header(lines: list[str], layout: Layout) -> Header:
     lines = [layout.heading(line[:MAX_ROW_LENGTH]) for line in lines if line.strip(" \t,;")]
     text = "\n".join(lines)
     names = None if layout.is_labelled else _stated_names(lines, layout) or _names(lines, layout)
-    kinds = {signal_named(word) for word in re.findall(r"(?i)[a-z]{3,}|lead i+\b", text)} - {None}
+    kinds = {signal_named(word) for word in re.findall(r"(?i)lead i+\b|[a-z]{3,}", text)} - {None}
     unit = _UNIT_LINE.search(text)
     return Header(
         names=tuple(names or layout.labels),

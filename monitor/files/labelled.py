@@ -3,6 +3,7 @@
 import math
 import re
 from collections import Counter
+from itertools import chain
 
 import numpy as np
 
@@ -18,7 +19,7 @@ _VALUE = re.compile(
     rf"(?:\b({_NAME})[\"']?\s*[:=]\s*[\"'\[]?|([^\W\d]{{1,40}})[ \[(,;\t]{{0,3}})??({_NUMBER})"
 )
 _INNER_STAMP = re.compile(r"(?<=[\"' =])(?=\d)" + stamps.CELL.pattern)
-_GARBLED_VALUE = re.compile(r"\d[^\s\w,;|:=\"'()\[\]{}<>%/.+°-]|[\x00-\x08\ufffd]")
+_GARBLED_VALUE = re.compile(r"\d[^\s\w,;|:=\"'()\[\]{}<>%/.+°-]|\d[\xc0-\u036f]|[\x00-\x08\ufffd]")
 TIME_LABEL = "time"
 
 
@@ -45,9 +46,22 @@ class Labelled:
         together = sum(all(key in row for key in self._keys) for row in rows)
         self._anchor = commonest[-1] if commonest and together < most / 2 else None
         self._latest = dict.fromkeys(self._keys, math.nan)
+        whole = (x for x, row in zip(sample, rows, strict=True) if list(row) == self._keys)
+        self._template = None if self._anchor or self._stamped else _template(next(whole, ""))
 
     def parse(self, lines: list[str]) -> tuple[Floats, Kinds]:
         """One row for each line."""
+        if self._template is None or not lines:
+            return self._parse_each(lines)
+        found = self._template.findall("\n".join(lines))
+        cells = found if self.width == 1 else chain.from_iterable(found)
+        values = np.array([float(cell or "nan") for cell in cells]).reshape(len(lines), -1)
+        kinds = np.zeros(len(lines), np.int8)
+        odd = np.flatnonzero(np.isnan(values[:, 0]))
+        values[odd], kinds[odd] = self._parse_each([lines[row] for row in odd])
+        return values, kinds
+
+    def _parse_each(self, lines: list[str]) -> tuple[Floats, Kinds]:
         kinds, rows = [], []
         nothing = [math.nan] * self.width
         for line in lines:
@@ -86,3 +100,11 @@ class Labelled:
             place = places[label] = places.get(label, -1) + 1
             values[label, place] = math.nan if text[-1].isalpha() else float(text)
         return values
+
+
+def _template(line: str) -> re.Pattern[str] | None:
+    """Matches any line, and captures the values of those that differ from this one only in them."""
+    edges = [0, *(edge for match in _VALUE.finditer(line) for edge in match.span(3)), len(line)]
+    texts = [re.escape(line[a:b]) for a, b in zip(edges[::2], edges[1::2], strict=True)]
+    form = r"(-?\d+(?:\.\d+)?)".join(texts)
+    return re.compile(rf"^(?:{form}$|.*)", re.MULTILINE) if len(texts) > 1 else None

@@ -18,6 +18,7 @@ MAX_ROW_LENGTH = 32 * MAX_COLUMNS
 _DIGIT = re.compile(r"\d")
 _BYTES_REPR = re.compile(r"\bb(?=['\"])|\\[rn]|['\"]")
 _BRACKETED = re.compile(r"\s*[\[(<{][^:=]*[\])>}][,;\s]*")
+_UNIT_OR_WORD = re.compile(r"\b(?!nan|na\b|null|none|inf|true|false)[a-z]{2}", re.IGNORECASE)
 _NO_BRACKETS = str.maketrans("", "", "[]()<>{}")
 _LABEL_THEN_NUMBER = re.compile(r"[^\W\d][ \[(]*[-+]?\d")
 
@@ -66,17 +67,16 @@ class Layout:
 
     def parse_lines(self, lines: list[str]) -> tuple[Floats, Kinds]:
         """A row and a kind for every line."""
-        lines = [line if len(line) <= MAX_ROW_LENGTH else "?" for line in lines]
-        times = []
+        if max(map(len, lines), default=0) > MAX_ROW_LENGTH:
+            lines = [line if len(line) <= MAX_ROW_LENGTH else "?" for line in lines]
+        times = None
         if self._stamped:
-            matches = list(map(stamps.PREFIX.match, lines))
-            times = [self._stamps.seconds(match) if match else np.nan for match in matches]
-            lines = [x[m.end() :] if m else x for x, m in zip(lines, matches, strict=True)]
+            times, lines = self._stamps.peel(lines)
         if self._escaped or self._bracketed:
             lines = list(map(self._unwrapped, lines))
         values, kinds = self._body.parse(lines)
         values[np.isinf(values)] = np.nan
-        return np.column_stack([times, values]) if self._stamped else values, kinds
+        return values if times is None else np.column_stack([times, values]), kinds
 
     def heading(self, line: str) -> str:
         """A line from before the data, without what the logger put around it."""
@@ -100,7 +100,7 @@ class Layout:
                 continue
             if odd[row + 1 : row + 2].any() and not self.is_labelled:
                 continue
-            while row and incomplete[row - 1]:
+            while row and incomplete[row - 1] and not _UNIT_OR_WORD.search(lines[places[row - 1]]):
                 row -= 1
             # Where labels take turns, the first row begins on the lines before it.
             return int(places[row - 1] + 1 if row else 0) if self.is_labelled else int(places[row])
@@ -132,7 +132,8 @@ class Layout:
         named = any(_is_two_names(self.heading(line)) for line in headings[-1:])
         numeric = [line for line in sample if odd_line_kind(line) != Kind.MESSAGE]
         numeric = numeric if len(numeric) > len(sample) / 2 else sample
-        table = Delimited(numeric, find_separator(numeric, named))
+        first_lines = [self.heading(x) for x in lines[: min(150, len(lines) // 3)] if x[:1] != "#"]
+        table = Delimited(numeric, first_lines, find_separator(numeric, named))
         prefixed = _most([bool(_LABEL_THEN_NUMBER.search(line)) for line in sample])
         return Labelled(sample) if table.has_tags or (prefixed and not table.has_numbers) else table
 

@@ -50,7 +50,7 @@ class RecordingInput:
         warnings = []
         yield from regrouped(self._read(body))
         if body.damaged:
-            warnings.append(f"{body.damaged} damaged lines count as lost samples.")
+            warnings.append(f"Damaged lines count as lost samples ({body.damaged}).")
         if b"end" not in self._notes:
             warnings.append("The recording was cut short, or is still being written.")
         elif (written := _count(self._notes[b"end"])) != body.count:
@@ -76,7 +76,7 @@ class RecordingInput:
     def _scan(self) -> None:
         lost = 0
         for piece in self._text.pieces():
-            if not self._width and (line := _SAMPLE_LINE.search(piece)):
+            if not self._width and piece.endswith(b"\n") and (line := _SAMPLE_LINE.search(piece)):
                 self._width = 2 if line[2] else 1
             if b"#" not in piece:
                 continue
@@ -178,13 +178,13 @@ class _Body:
             return
         counts = np.ones(len(samples), np.intp)
         counts[odd] = 0
-        odd = odd[ends[odd] > starts[odd]]
-        texts = lines.texts(starts[odd], ends[odd])
-        motions, offs, marks, slow = {}, {}, {}, {}
-        for row, text in zip(odd.tolist(), texts, strict=True):
-            if text.startswith(_MOTION):
-                motions[row] = text[len(_MOTION) :]
-            elif not (text := text.strip(_PADDING)).startswith(b"#"):
+        is_motion = lines.begin_with(_MOTION, starts[odd])
+        motion_rows = odd[is_motion]
+        others = odd[(ends[odd] > starts[odd]) & ~is_motion]
+        texts = lines.texts(starts[others], ends[others])
+        offs, marks, slow = {}, {}, {}
+        for row, text in zip(others.tolist(), texts, strict=True):
+            if not (text := text.strip(_PADDING)).startswith(b"#"):
                 slow[row] = text
             elif note := _NOTE.match(text):
                 if note[1] == b"gap":
@@ -206,19 +206,30 @@ class _Body:
         self.count += int(counts.sum())
         motion = off = None
         if self._motion is not None:
-            readings = _columns(list(motions.values()), 3)
-            motion = _held(self._motion, list(motions), readings, len(samples))
+            readings = _readings(lines, starts[motion_rows] + len(_MOTION), ends[motion_rows])
+            motion = _held(self._motion, motion_rows, readings, len(samples))
             self._motion = motion[-1:]
         if self._lead_off is not None:
-            off = _held(self._lead_off, list(offs), np.array(list(offs.values())), len(samples))
+            rows, states = np.array(list(offs), np.intp), np.array(list(offs.values()))
+            off = _held(self._lead_off, rows, states, len(samples))
             self._lead_off = off[-1:]
         yield from repeated(Block(samples, second, motion, off if off is None else off > 0), counts)
 
 
-def _held(before: Floats, rows: list[int], readings: Floats, count: int) -> Floats:
+def _held(before: Floats, rows: Places, readings: Floats, count: int) -> Floats:
     """Each reading, from its row until the next reading."""
-    lengths: Places = np.diff([0, *rows, count])
+    lengths = np.diff(rows, prepend=0, append=count).astype(np.intp)
     return np.repeat(np.concatenate([before, readings]), lengths, axis=0)
+
+
+def _readings(lines: Lines, starts: Places, ends: Places) -> Floats:
+    first = lines.find(b" ", starts, ends)
+    second = lines.find(b" ", np.minimum(first + 1, ends), ends)
+    fields = ((starts, first), (first + 1, second), (second + 1, ends))
+    readings = np.column_stack([lines.numbers(np.minimum(a, b), b) for a, b in fields])
+    odd = np.isnan(readings.sum(axis=1))
+    readings[odd] = _columns([x.strip(_PADDING) for x in lines.texts(starts[odd], ends[odd])], 3)
+    return readings
 
 
 def _columns(texts: list[bytes], width: int) -> Floats:

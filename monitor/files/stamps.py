@@ -5,7 +5,12 @@ import re
 from contextlib import suppress
 from datetime import date
 
+import numpy as np
+
+from monitor.dsp.block import Bools, Floats
+
 DAY_S = 86_400
+_FEW_LINES = 100
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?i:{'|'.join(_MONTHS)})[a-z]{{0,6}}"
 _DATE = (
@@ -43,6 +48,18 @@ class StampReader:
         match = CELL.fullmatch(text.strip())
         return self.seconds(match) if match else math.nan if not text.strip() else None
 
+    def peel(self, lines: list[str]) -> tuple[Floats, list[str]]:
+        """The time at the start of each line, or NaN, and the rest of the line."""
+        times = np.full(len(lines), np.nan)
+        follows, seconds, width = _same_minute(lines)
+        rests = [line[width:] for line in lines]
+        for row in np.flatnonzero(~follows).tolist():
+            match = PREFIX.match(lines[row])
+            times[row] = self.seconds(match) if match else np.nan
+            rests[row] = lines[row][match.end() if match else 0 :]
+        leaders = np.maximum.accumulate(np.arange(len(lines)) * ~follows)
+        return times[leaders] + (seconds - seconds[leaders]), rests
+
     def seconds(self, match: re.Match[str]) -> float:
         """Seconds from the midnight before the first stamp."""
         day, days, hours, minutes, seconds, fraction, ms, half, zone = match.groups()
@@ -65,11 +82,32 @@ class StampReader:
         self._date, self._readings = text, readings or self._readings
 
 
+def _same_minute(lines: list[str]) -> tuple[Bools, Floats, int]:
+    """Which stamps differ from the one before only in their seconds, so need no parsing."""
+    follows = np.zeros(len(lines), bool)
+    match = PREFIX.match(lines[len(lines) // 2]) if len(lines) > _FEW_LINES else None
+    if not match or match["ms"] or match[0][-1].isdigit():
+        return follows, np.zeros(len(lines)), 0
+    width = match.end()
+    codes = np.array(lines, f"U{width}").view(np.int32).reshape(-1, width)
+    places = [*range(*match.span("seconds")), *range(*match.span("fraction"))]
+    digits = codes[:, places] - ord("0")
+    sound = ((digits >= 0) & (digits <= 9)).all(axis=1)
+    codes[:, places] = 0
+    model = codes[len(lines) // 2]
+    is_digit = (codes >= ord("0")) & (codes <= ord("9"))
+    sound &= ((codes == model) | (is_digit & is_digit[len(lines) // 2])).all(axis=1)
+    follows[1:] = sound[1:] & sound[:-1] & (codes[1:] == codes[:-1]).all(axis=1)
+    scale = 10.0 ** len(match["fraction"] or "")
+    return follows, digits @ 10.0 ** np.arange(len(places))[::-1] / scale, width
+
+
 def _day_numbers(text: str) -> list[int]:
     numbers = [int(digits) for digits in re.findall(r"\d+", text)]
     named = [n for n, month in enumerate(_MONTHS, 1) if month in text.lower()]
     if named:
-        orders = [(numbers[1] if len(numbers) > 1 else 2000, named[0], numbers[0])]
+        years = numbers[1:2] or [2000, 2001]  # either a leap year or not
+        orders = [(year, named[0], numbers[0]) for year in years]
     elif len(numbers) == 3:
         a, b, c = numbers
         orders = [(a, b, c), (c, b, a), (c, a, b)]

@@ -74,9 +74,13 @@ def regrouped(blocks: Iterable[Block]) -> Iterator[Block]:
 
 def repeated(block: Block, counts: Places) -> Iterator[Block]:
     """Row i, `counts[i]` times. One row stands for a whole gap, which may not fit in memory."""
+    if counts.max(initial=0) <= 1:
+        rows = np.flatnonzero(counts)
+        yield _block([c if c is None else c.take(rows, axis=0) for c in vars(block).values()])
+        return
     ends: Places = np.cumsum(counts)
     for start in range(0, int(counts.sum()), BLOCK_SAMPLES):
-        within: Places = np.diff(np.clip(ends, start, start + BLOCK_SAMPLES), prepend=start)
+        within = np.diff(np.clip(ends - start, 0, BLOCK_SAMPLES), prepend=0).astype(np.intp)
         yield _block(
             [c if c is None else np.repeat(c, within, axis=0) for c in vars(block).values()]
         )

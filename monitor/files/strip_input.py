@@ -50,9 +50,9 @@ def read_strip(table: Table, options: ReadOptions) -> Recording | None:
     if backward := int((np.diff(x) < 0).sum()):
         warnings.append(f"Some points were out of order ({backward}), and were sorted.")
     if len(places) < len(x):
-        warnings.append(f"{len(x) - len(places)} points repeat another's x, and were averaged.")
+        warnings.append(f"Points with the same x were averaged ({len(x) - len(places)}).")
     if skipped := len(values) - len(x):
-        warnings.append(f"{skipped} rows lack a number, and were skipped.")
+        warnings.append(f"Rows that lack a number were skipped ({skipped}).")
     if options.rate_hz not in (None, STRIP_RATE_HZ):
         warnings.append("--rate does not apply to a digitized strip, whose points have times.")
     return Recording(

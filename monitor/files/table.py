@@ -1,5 +1,6 @@
 """Someone else's text as a table: a header, then rows of numbers."""
 
+import re
 from collections.abc import Iterator
 from typing import Literal
 
@@ -17,6 +18,8 @@ MAX_PREAMBLE_BYTES = 1 << 20
 HEADER_LINES = 300  # of a longer preamble, this many from each end are read
 JUDGED_ROWS = 20_000
 PREVIEW_ROWS = 8
+# An Empatica file opens with two bare numbers: the Unix time, and the rate.
+_EMPATICA = re.compile(rb"[12]\d{9}(?:\.\d+)?\n(\d{1,4})(?:\.0+)?\n-?\d{1,6}(?!\d)")
 
 
 def head_lines(text: Text, size: int = HEAD_BYTES) -> list[bytes]:
@@ -45,8 +48,10 @@ class Table:
                 f"line for each sample, in at most {MAX_COLUMNS} columns."
             )
         self.layout = layout
-        self._start = start
         preamble = raw[:start]
+        if empatica := _EMPATICA.match(b"\n".join(raw[start : start + 3])):
+            preamble, start = [b"sampling rate: " + empatica[1]], start + 2
+        self._start = start
         del preamble[HEADER_LINES:-HEADER_LINES]
         self.header = read_header(list(map(decode, preamble)), layout)
         self.junk = self.messages = 0

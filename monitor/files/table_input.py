@@ -45,7 +45,19 @@ def open_table(text: Text, options: ReadOptions) -> RecordingStream:
     return TableInput(table, choice, options)
 
 
+def _refuse_newest_first(table: Table) -> None:
+    for column in table.columns.numeric:
+        steps = np.diff(table.head[:, column])
+        is_time = column in table.layout.stamp_columns or naming.is_time(table.header.names[column])
+        if is_time and table.layout.width > 1 and (steps < 0).sum() > 3 * (steps > 0).sum() + 3:
+            raise MonitorError(
+                f"{table.text.path}: the times in column {table.columns.describe(column)} run "
+                "backwards. Sort the rows with the oldest first."
+            )
+
+
 def _choose(table: Table, options: ReadOptions) -> Choice:
+    _refuse_newest_first(table)
     choice = table.columns.choose(options.columns, options.motion, options.signal)
     if choice.is_guess and len(table.head) >= JUDGED_ROWS:
         for values in islice(table.stretches(), 1, MAX_STRETCHES_SEARCHED):
@@ -102,12 +114,12 @@ class TableInput:
                 else regrouped(time_axis.with_gaps(windows, self._clock, self._each))
             )
         counts = {
-            "unreadable lines count as lost samples": self._table.junk,
-            "lines of text between the samples were skipped": self._table.messages,
+            "Unreadable lines count as lost samples": self._table.junk,
+            "Lines of text between the samples were skipped": self._table.messages,
         }
         if self._table.layout.is_labelled:  # there, other labels are a part of the layout
             counts.popitem()
-        found = [f"{count} {what}." for what, count in counts.items() if count]
+        found = [f"{what} ({count})." for what, count in counts.items() if count]
         self.info = replace(self._opened, warnings=(*self._opened.warnings, *found))
 
     def _tracked(self, blocks: Iterator[Block]) -> Iterator[Block]:
@@ -134,15 +146,6 @@ class TableInput:
                 f"{self._path} is not a recording: too few of its lines are samples. "
                 "Give a file with a line for each sample."
             )
-        for column in table.columns.numeric:
-            steps = np.diff(table.head[:, column])
-            stamped = column in table.layout.stamp_columns
-            is_time = stamped or naming.is_time(table.header.names[column])
-            if is_time and table.layout.width > 1 and (steps < 0).sum() > 3 * (steps > 0).sum() + 3:
-                raise MonitorError(
-                    f"{self._path}: the times in column {table.columns.describe(column)} run "
-                    "backwards. Sort the rows with the oldest first."
-                )
 
     def _signal_in_header(self) -> Signal | None:
         """A title may speak of any column, so it counts only where there is one waveform."""
@@ -234,11 +237,11 @@ class TableInput:
             )
         if timing.restarts:
             self._warnings.append(
-                f"The times in {column} jump back {timing.restarts} times. The rows keep their "
+                f"The times in {column} jump back ({timing.restarts}). The rows keep their "
                 "order, with a lost sample to mark each jump."
             )
         if timing.mended:
-            self._warnings.append(f"{timing.mended} stray times in {column} were ignored.")
+            self._warnings.append(f"Stray times in {column} were ignored ({timing.mended}).")
         if timing.drift <= time_axis.MAX_DRIFT or clock.is_counter:
             return
         change = f"The pace of the times in {column} changes by {timing.drift:.0%}"

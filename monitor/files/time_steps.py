@@ -55,8 +55,9 @@ def find_pace(times: Floats, is_counter: bool = False) -> Pace | None:
     # Rows without a time share the step across them.
     counts = np.diff(rows)
     steps = np.repeat(known / counts, counts)
-    even = _is_even(steps)
-    usual = float(np.median(steps)) if even else _usual_step(steps)
+    usual = _usual_step(steps)
+    even = _is_even(steps, usual)
+    usual = float(np.median(steps)) if even else usual
     gap_rows, gap_lengths = _even_gaps(steps, usual) if even else _burst_gaps(steps, usual)
     net = steps.copy()
     net[gap_rows] -= gap_lengths
@@ -83,14 +84,20 @@ def find_pace(times: Floats, is_counter: bool = False) -> Pace | None:
 
 
 def _usual_step(steps: Floats) -> float:
-    """The step in which half of the time passes, leaving out a few that may be gaps."""
+    """The period, or the time between bursts: a long step is usual only if it keeps coming."""
     rises = np.sort(steps[steps > 0])
-    rises = rises[: len(rises) - min(len(rises) // 4, 5)]
     typical = rises[len(rises) // 2]
-    if len(rises) > 0.9 * len(steps) and rises[len(rises) // 10] > typical / 2:
-        return float(typical)  # no bursts, however much of the time the gaps take
+    long = np.flatnonzero(steps > _LONG_STEP * typical)
+    if len(long) < 0.01 * len(rises) + 5 and not _is_steady(long):
+        return float(typical)
+    rises = rises[: len(rises) - min(len(long) // 4, 5)]
     elapsed = np.cumsum(rises)
     return float(rises[np.searchsorted(elapsed, elapsed[-1] / 2)])
+
+
+def _is_steady(rows: Places) -> bool:
+    spacing = np.diff(rows)
+    return len(spacing) > 8 and bool(spacing.std() < 0.5 * spacing.mean())
 
 
 def _damaged(times: Floats, usual: float) -> Bools:
@@ -120,18 +127,23 @@ def _unwrapped(steps: Floats, usual: float, modulus: float | None) -> tuple[Floa
     return steps, restarted
 
 
-def _is_even(steps: Floats) -> bool:
+def _is_even(steps: Floats, usual: float) -> bool:
     typical = np.median(steps)
-    near = np.abs(steps - typical) < 0.35 * typical
-    return bool(near.mean() > 0.5 and (steps < 0.6 * typical).mean() < 0.01)
+    if not usual / 2 < typical:
+        return False
+    periods = steps / typical
+    long = periods[periods > 1.6]
+    # Lost rows leave whole periods. Frequent long steps of other lengths are a slow reader's.
+    if len(long) > 0.02 * len(steps) and (np.abs(long - np.rint(long)) < 0.15).mean() < 0.8:
+        return False
+    return bool((np.abs(periods - 1) < 0.35).mean() > 0.5 and (periods < 0.6).mean() < 0.01)
 
 
 def _even_gaps(steps: Floats, usual: float) -> tuple[Places, Floats]:
     long = steps > 1.6 * usual
     doubles = np.flatnonzero(long & (steps < 2.4 * usual))
-    spacing = np.diff(doubles)
     # At 900 Hz, millis() steps by 1 and, at a steady beat, by 2: that is rounding, not loss.
-    steady = len(spacing) > 8 and spacing.std() < 0.5 * spacing.mean() < 0.5 * 200
+    steady = _is_steady(doubles) and len(doubles) > len(steps) / 200
     if len(doubles) > 0.15 * len(steps) or (steady and _is_tick(usual)):
         long[doubles] = False
     period = float(steps[~long].mean())
