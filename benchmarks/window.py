@@ -74,7 +74,7 @@ def peer_window(decimated: str) -> None:
     plot = pg.PlotWidget()
     plot.resize(1200, 690)
     plot.show()
-    curve = plot.plot(pen=pg.mkPen(width=2), autoDownsample=decimated == "yes")
+    curve = plot.plot()
     if decimated == "yes":
         curve.setDownsampling(PEER_POINTS // 500, auto=False, method="peak")
 

@@ -19,6 +19,7 @@ from monitor.live.wording import clock
 from monitor.recording import Marker
 
 _SHORTEST_FRAME_S = 0.02  # a source that comes faster than real time must not flood the screen
+_WORDS_EVERY_S = 0.25  # labels and buttons cost more than the waveform, and seldom change
 _NARROWEST_S = 2.0
 _STALE_S = 2.0  # a rate is not shown for longer than this without new samples
 _WAITING = {
@@ -49,7 +50,8 @@ class LiveMode(QObject):
         self.paused = False
         self._markers: list[Marker] = []
         self._said = {"link": "", "disk": "", "assumed": ""}
-        self._drawn_s = self._heard_s = 0.0
+        self._drawn_s = self._worded_s = self._heard_s = 0.0
+        self._state: object = None
         # Drawing follows each block's arrival, which is the shortest way to the screen.
         self._news.connect(self.refresh, Qt.ConnectionType.QueuedConnection)
         self._timer = QTimer(self, interval=500)
@@ -123,21 +125,39 @@ class LiveMode(QObject):
             return
         if self.follower.catch_up(self.session):
             self._heard_s = time.monotonic()
-        if time.monotonic() - self._drawn_s >= _SHORTEST_FRAME_S:
+        scope, now_s = self.follower.scope, time.monotonic()
+        if now_s - self._drawn_s < _SHORTEST_FRAME_S:
+            return
+        reading = scope.reading if scope else None
+        state = (self.follower.status, scope, reading and (int(reading.time_s), reading.quality))
+        if state != self._state or now_s - self._worded_s > _WORDS_EVERY_S:
+            self._state = state
             self.redraw()
+        else:
+            self._draw_waveform()
 
     def _refresh_if_quiet(self) -> None:
-        if time.monotonic() - self._drawn_s > 0.25:
+        if time.monotonic() - self._drawn_s > _WORDS_EVERY_S:
             self.refresh()
 
     def redraw(self) -> None:
-        self._drawn_s = time.monotonic()
+        self._worded_s = time.monotonic()
         self._show_recording()
         self._announce()
-        if self.follower.scope is not None and self.in_front:
-            self._view.listen(self.follower.scope)
         if self.in_front:
             self._show_signal()
+        self._draw_waveform()
+
+    def _draw_waveform(self) -> None:
+        """All that changes from one frame to the next."""
+        self._drawn_s, scope = time.monotonic(), self.follower.scope
+        if scope is None or not self.in_front:
+            return
+        self._view.listen(scope)
+        if not self.paused:
+            span_s = min(max(self._preferences.span_s, _NARROWEST_S), WIDEST_RUNNING_S)
+            now_s = scope.now_s
+            self._view.draw_waveform(scope, (now_s - span_s, now_s), self._markers, shift_s=now_s)
 
     def _show_signal(self) -> None:
         dashboard, follower = self._dashboard, self.follower
@@ -169,14 +189,11 @@ class LiveMode(QObject):
             f"{scope.signal.upper()}{inferred}  ·  {scope.method.name}  ·  "
             f"{info.true_rate_hz or info.rate_hz:.1f} Hz  ·  {follower.lost_samples:,} samples lost"
         )
-        if self.paused:
-            dashboard.rate.show_reading(scope.reading, scope.signal)
-        else:
-            span_s = min(max(self._preferences.span_s, _NARROWEST_S), WIDEST_RUNNING_S)
-            now_s = scope.now_s
-            self._view.draw(scope, (now_s - span_s, now_s), self._markers, shift_s=now_s)
+        if not self.paused:
             self._view.draw_history(scope)
-        if not streaming or self._drawn_s - self._heard_s > _STALE_S:
+        if streaming and self._worded_s - self._heard_s < _STALE_S:
+            self._view.draw_rate(scope)
+        else:
             dashboard.rate.show_rate(None, "No signal", "alarm", "The board is not sending.")
             dashboard.spectrum.draw(None)
 

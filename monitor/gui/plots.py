@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from numpy.typing import ArrayLike
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QPainter, QPolygonF
+from PySide6.QtCore import QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QGraphicsItem
 
 from monitor.dsp.block import Floats
 from monitor.dsp.findings import Codes, Quality
@@ -74,40 +74,6 @@ class Gestures(pg.ViewBox):
         self.zoomed.emit(self.mapToView(event.pos()).x(), 0.8 ** (event.delta() / 120))
 
 
-class Dots(pg.GraphicsObject):
-    """Round marks of one colour; far cheaper to move than a ScatterPlotItem."""
-
-    def __init__(self, size: float) -> None:
-        super().__init__()
-        self._pen = pg.mkPen(width=size)
-        self._pen.setCapStyle(Qt.PenCapStyle.RoundCap)
-        self.points: list[QPointF] = []
-
-    def set_colour(self, colour: str | QColor) -> None:
-        self._pen.setColor(QColor(colour))
-        self.update()
-
-    def place(self, x: ArrayLike, y: ArrayLike) -> None:
-        pairs = np.column_stack([x, y])
-        self.points = [QPointF(*pair) for pair in pairs[np.isfinite(pairs).all(axis=1)].tolist()]
-        self.update()
-
-    def viewRangeChanged(self) -> None:
-        self.prepareGeometryChange()
-
-    def boundingRect(self) -> QRectF:
-        view = self.getViewBox()
-        return view.viewRect() if isinstance(view, pg.ViewBox) else QRectF()
-
-    def paint(self, painter: QPainter, *_: object) -> None:
-        # In pixels: Qt draws a point as a tiny line, which a stretched view would make long.
-        to_pixels = painter.transform()
-        painter.resetTransform()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(self._pen)
-        painter.drawPoints(to_pixels.map(QPolygonF(self.points)))
-
-
 class Plot(pg.PlotWidget):
     """Subclasses colour their items in `set_theme`."""
 
@@ -125,6 +91,9 @@ class Plot(pg.PlotWidget):
         for name in ("left", "bottom"):
             self.getAxis(name).setStyle(maxTickLevel=0, tickLength=4)
             self.getAxis(name).enableAutoSIPrefix(False)
+            self.getAxis(name).setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+        # The background is painted here, so Qt need not repaint the panels behind it.
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.getAxis("left").setTickDensity(1.3)
         self._ranges: dict[str, tuple[float, float]] = {}
 
@@ -180,7 +149,6 @@ class Overlay:
     def __init__(self, plot: Plot) -> None:
         self._plot = plot
         self._shades = plot.add(pg.ImageItem(axisOrder="row-major"))
-        self._shades.setZValue(-20)
         self._selection = plot.add(pg.LinearRegionItem(movable=False))
         self._cursor = plot.add(pg.InfiniteLine())
         self._markers: list[tuple[pg.InfiniteLine, pg.TextItem]] = []

@@ -256,7 +256,8 @@ class ReviewMode(QObject):
             return
         analysis = document.analysis
         if self.player is not None:
-            self._view.draw(self.player.scope, viewport.shown_s, analysis.markers, shift_s=0)
+            self._view.draw_waveform(self.player.scope, viewport.shown_s, analysis.markers, 0)
+            self._view.draw_rate(self.player.scope)
             dashboard.caption.setText("Playing, as the live monitor sees it")
         else:
             stages = self._view.stages_for(analysis.signal)

@@ -39,12 +39,14 @@ class ScopeView:
         self._dashboard.waveform.draw(frame, stages, markers, shift_s)
         self._dashboard.show_title(next(iter(frame.curves), ""), stages)
 
-    def draw(
+    def draw_waveform(
         self, scope: Scope, span_s: tuple[float, float], markers: Sequence[Marker], shift_s: float
     ) -> None:
         points, stages = self._dashboard.waveform.points, self.stages_for(scope.signal)
         frame = cut_frame(scope.traces, scope.beats_s, span_s, points, stages)
         self.draw_frame(frame, markers, shift_s)
+
+    def draw_rate(self, scope: Scope) -> None:
         self._dashboard.spectrum.draw(scope.spectrum)
         reading = scope.reading
         alert = self._preferences.alert_for(reading.bpm if reading else None)

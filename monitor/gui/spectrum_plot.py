@@ -5,7 +5,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
 from monitor.dsp.findings import Spectrum
-from monitor.gui.plots import Dots, Plot, tinted
+from monitor.gui.ink import Dots
+from monitor.gui.plots import Plot, tinted
 from monitor.gui.theme import Theme
 from monitor.gui.widgets import Card, Label, row
 

@@ -8,7 +8,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from monitor.dsp.findings import Codes
-from monitor.gui.plots import Dots, Gestures, Overlay, Plot
+from monitor.gui.ink import Dots, Ink
+from monitor.gui.plots import Gestures, Overlay, Plot
 from monitor.gui.theme import LIGHT, Theme
 from monitor.gui.widgets import column
 from monitor.live.frame import Frame
@@ -17,7 +18,6 @@ from monitor.recording import Marker
 
 _MOST_DOTS = 150  # with fewer samples than this in view, each is drawn as a dot
 _MOST_BEAT_MARKS = 400
-_THICK_LINE_S = 31.0  # wider views are dense, and a thick line would only be slow
 
 
 class Lane(Plot):
@@ -25,21 +25,18 @@ class Lane(Plot):
 
     def __init__(self) -> None:
         super().__init__()
+        self.ink = self.add(Ink())
         self.overlay = Overlay(self)
-        self._level = self.add(pg.PlotCurveItem(connect="finite"))
-        self._line = self.add(pg.PlotCurveItem(connect="finite"))
         self.dots = self.add(Dots(6))
         self.beats = self.add(Dots(9))
         self._name = pg.TextItem()
+        self._name.setZValue(1000)
         self._name.setParentItem(self.gestures)
-        self._pens = (pg.mkPen(), pg.mkPen())
 
     def set_theme(self, theme: Theme) -> None:
         super().set_theme(theme)
         self.overlay.set_theme(theme)
-        # Solid, opaque and not antialiased: the only wide pen that pyqtgraph draws quickly.
-        self._pens = (pg.mkPen(theme.trace, width=1), pg.mkPen(theme.trace, width=2))
-        self._level.setPen(theme.caution)
+        self.ink.set_colours(theme.card, [(theme.trace, 2), (theme.caution, 1.2)])
         self.dots.set_colour(theme.trace)
         self.beats.set_colour(theme.alarm)
         self._name.setColor(theme.text)
@@ -50,15 +47,10 @@ class Lane(Plot):
         self._name.setVisible(bool(name))
 
     def draw(self, frame: Frame, curves: Sequence[Curve], shift_s: float, marks: bool) -> None:
-        line, *levels = curves
-        span_s = frame.end_s - frame.start_s
+        line = curves[0]
         self.show_range(xRange=(round(frame.start_s - shift_s, 6), round(frame.end_s - shift_s, 6)))
         self.fit_values(np.concatenate([curve.values for curve in curves]), steady=True)
-        pen = self._pens[span_s < _THICK_LINE_S]
-        self._line.setData(line.times_s - shift_s, line.values, pen=pen, connect="finite")
-        self._level.setVisible(bool(levels))
-        for level in levels[:1]:
-            self._level.setData(level.times_s - shift_s, level.values, connect="finite")
+        self.ink.show_curves(curves, frame.start_s)
         dotted = "raw" in frame.curves and len(line.values) < _MOST_DOTS and not shift_s
         self.dots.setVisible(dotted)
         if dotted:

@@ -15,6 +15,7 @@ class Curve:
 
     times_s: Floats
     values: Floats
+    stream: object = None  # curves of one stream agree wherever they overlap
 
     @property
     def end_s(self) -> float:
@@ -81,7 +82,8 @@ class TraceBuffer:
         return Trace(start_s, self.rate_hz, self._values[: self._end - self._first])
 
     def curve(self, start_s: float, end_s: float, points: int) -> Curve:
-        return thin(self.trace, start_s, end_s, points, self._first)
+        curve = thin(self.trace, start_s, end_s, points, self._first)
+        return Curve(curve.times_s, curve.values, self)
 
     def samples(self, last_s: float) -> Floats:
         return self.trace.values[-round(last_s * self.rate_hz) :]
