@@ -197,3 +197,17 @@ def test_sigterm_closes_the_window_and_its_recording(tmp_path):
             process.terminate()
     assert process.returncode == 0
     assert np.array_equal(np.loadtxt(out), SAMPLES[:1010])
+
+
+def test_the_scrolled_picture_is_the_one_that_a_full_redraw_gives(window, send):
+    def pixels():
+        image = window.dashboard.waveform.grab().toImage()
+        return np.array(image.constBits(), int)
+
+    send(SAMPLES[:12_800])
+    for start in range(12_800, 14_080, 128):
+        send(SAMPLES[start : start + 128])
+        scrolled = pixels()
+    window.set_theme(window.preferences.theme)
+    assert (scrolled < 100).mean() > 0.005
+    assert (np.abs(pixels() - scrolled) > 100).mean() < 0.0002

@@ -34,7 +34,8 @@ def show(window, until, qtbot):
     def show(path, options=None, **keywords):
         window.open_file(path, options, **keywords)
         until(lambda: not window.tasks.busy)
-        qtbot.wait(20)  # for the layout
+        qtbot.wait(20)
+        window.grab()  # plots lay themselves out when first painted
         return window.review
 
     return show
