@@ -1,11 +1,13 @@
 """Whether a spectral line is a heart or a chance peak in noise."""
 
+from array import array
+
 import numpy as np
 
 from monitor.dsp.block import Bools, Floats
 from monitor.dsp.findings import Codes, Quality
-from monitor.dsp.tracking import Indices
-from monitor.dsp.windows import BINS, TINY
+from monitor.dsp.spectrum import BINS, Indices
+from monitor.dsp.windows import TINY, WINDOW_S
 
 _LINE_BPM = 9.2  # the width of a steady rate's line in an 8 s window
 _BAND_BPM = slice(24, 250)
@@ -18,13 +20,17 @@ _BESIDE_BPM = np.concatenate([np.arange(-57, -11, 3), np.arange(12, 58, 3)])
 
 # Evidence is the log of the odds against chance. In noise, the best line averages 2.5, and passes
 # 7 in one second of a hundred and 10 in one of a thousand.
-_EXPECTED = 9.0  # shows a pulse where one is likely: at the start, or just after a loss
-_UNEXPECTED = 16.0  # the longer noise is watched, the higher its best peak
-_EXPECTED_FOR_S, _DOUBTED_AFTER_S = 10, 30
-_SUSTAINED, _SUSTAINED_S = 9.0, 12  # a weak pulse shows by lasting
-_UPKEEP = 5.5  # what each second costs a pulse that is being shown
+_EXPECTED = 11.0  # shows a pulse where one is likely: at the start, or just after a loss
+_UNEXPECTED = 16.0  # shows a pulse out of the blue: the longer noise runs, the higher its best
+_EXPECTED_FOR_S, _DOUBTED_AFTER_S = 9, 20  # since the start, or since a pulse was lost
+_SUSTAINED, _SUSTAINED_S = 8.0, 16  # a weak pulse shows by lasting
+UPKEEP = 5.5  # what each second costs a pulse that is being shown
 _ESTABLISHED = 12.0  # credit that chance does not earn
-_MOST_CREDIT, _MOST_CREDIT_MOVING = 15.0, 50.0  # in motion, a pulse hides for longer
+_MOST_CREDIT = 14.0
+_PATIENCE_MOVING = 4  # in motion a pulse hides for longer
+# A strong pulse does not fade to the edge of noise and stay there, so its upkeep is higher.
+_UPKEEP_SHARE, _MOST_UPKEEP, _STRENGTH_KEPT = 0.25, 10.0, 0.95
+_HINDSIGHT_RELIEF = 1.0  # a weak stretch that ends in a clear pulse was most likely one
 
 
 def line_evidence(power: Floats, bpm: Indices) -> Floats:
@@ -70,37 +76,36 @@ class PulseGate:
     """Opens on strong evidence, and stays open while the evidence pays for its upkeep."""
 
     def __init__(self, hindsight: bool) -> None:
+        self.expected = _EXPECTED
         self._credit = 0.0
-        self._mean = 0.0
-        self._unseen_s = 0
+        self._mean = 0.0  # of the evidence since the gate closed
+        self._strength = 0.0
+        self._unseen_s = 0.0
         self._seen = False
         self._hindsight = hindsight
-        self._verdicts = bytearray()
-        self._paid = bytearray()
-        self._established = bytearray()
+        self._history = array("f")  # for each second: quality, time unseen, holding, patience
 
     def push(self, showing: Floats, holding: Floats, active: Bools, moving: Bools) -> Codes:
         """Each second's quality. `showing` can open the gate; `holding` can keep it open."""
-        rows = zip(showing.tolist(), holding.tolist(), active, moving, strict=True)
+        patience = np.where(moving, _PATIENCE_MOVING, 1).tolist()
+        rows = zip(showing.tolist(), holding.tolist(), active, patience, strict=True)
         return np.array([self._judge(*row) for row in rows], np.int8)
 
-    def _judge(self, showing: float, holding: float, active: bool, moving: bool) -> Quality:
-        self._unseen_s += 1
+    def _judge(self, showing: float, holding: float, active: bool, patience: int) -> Quality:
+        self._unseen_s += 1 / patience if self._seen else 1
         self._mean += (min(showing, _UNEXPECTED) - self._mean) / _SUSTAINED_S
+        self._strength = max(holding, self._strength * _STRENGTH_KEPT)
         doubt = (self._unseen_s - _EXPECTED_FOR_S) / (_DOUBTED_AFTER_S - _EXPECTED_FOR_S)
-        needed = _EXPECTED + (_UNEXPECTED - _EXPECTED) * min(max(doubt, 0), 1)
+        needed = self.expected + (_UNEXPECTED - self.expected) * min(max(doubt, 0), 1)
         if not active:
             self._credit = self._mean = 0.0
-        elif self._credit >= _ESTABLISHED or (
-            self._credit > 0 and self._unseen_s < _EXPECTED_FOR_S and self._seen
-        ):
-            most = _MOST_CREDIT_MOVING if moving else _MOST_CREDIT
-            self._credit = min(self._credit + holding - _UPKEEP, most)
-        elif showing > needed or (self._mean > _SUSTAINED and showing > _UPKEEP):
-            self._credit = min(max(self._credit, 0) + max(showing - _EXPECTED, 1), _MOST_CREDIT)
-        else:
-            self._credit = 0.0
-        if self._credit >= _ESTABLISHED:
+        elif self._credit > 0:
+            gain = holding - _upkeep(self._strength, patience)
+            self._credit = min(self._credit + gain, _MOST_CREDIT * patience)
+            self._mean = min(self._mean, UPKEEP)
+        elif showing > needed or min(self._mean, showing) > _SUSTAINED:
+            self._credit = min(max(showing - self.expected, 1), _MOST_CREDIT)
+        if self._credit >= _ESTABLISHED and showing > self.expected:
             self._seen, self._unseen_s = True, 0
         if self._credit > 0:
             quality = Quality.GOOD
@@ -109,25 +114,40 @@ class PulseGate:
         else:
             quality = Quality.NO_PULSE
         if self._hindsight:
-            self._verdicts.append(quality)
-            self._paid.append(bool(active and holding > _UPKEEP))
-            self._established.append(self._credit >= _ESTABLISHED)
+            self._history.extend(
+                (quality, self._unseen_s, holding if active else -np.inf, patience)
+            )
         return quality
 
     def review(self) -> Codes:
-        """With hindsight: a pulse that was established, from its first sign to its last."""
-        quality = np.frombuffer(self._verdicts, np.int8).copy()
-        paid = np.frombuffer(self._paid, bool)
-        established = np.frombuffer(self._established, bool)
-        shown = quality == Quality.GOOD
-        quality[shown] = Quality.NO_PULSE
-        for start, stop in runs(shown | paid):
-            if established[start:stop].any():
-                last = start + np.flatnonzero(paid[start:stop])[-1] + 1
-                quality[start:stop] = Quality.GOOD
-                if stop < len(quality):
-                    quality[last:stop] = quality[stop]
-        return quality
+        """With hindsight: each pulse that was established, from its first sign to its last."""
+        live, unseen_s, holding, patience = np.array(self._history).reshape(-1, 4).T
+        rows = np.column_stack([unseen_s == 0, holding, patience])
+        good = _reach(rows) | _reach(rows[::-1])[::-1]
+        for _, stop in runs(good):
+            if stop < len(good):  # the last windows that show a pulse reach past its end
+                good[max(0, stop - WINDOW_S // 2) : stop] = False
+        poor = np.where(live == Quality.GOOD, Quality.NO_PULSE, live)
+        return np.where(good, Quality.GOOD, poor).astype(np.int8)
+
+
+def _upkeep(strength: float, patience: float) -> float:
+    return UPKEEP if patience > 1 else min(max(UPKEEP, _UPKEEP_SHARE * strength), _MOST_UPKEEP)
+
+
+def _reach(rows: Floats) -> Bools:
+    """From each established second onwards, as far as the evidence makes good every dip in it."""
+    reached = np.zeros(len(rows), bool)
+    debt, since, strength = np.inf, 0, 0.0
+    for second, (established, holding, patience) in enumerate(rows.tolist()):
+        strength = max(holding, strength * _STRENGTH_KEPT)
+        debt += _upkeep(strength, patience) - _HINDSIGHT_RELIEF - holding
+        if debt > 2 * _MOST_CREDIT * patience:
+            debt, since = np.inf, second + (not established)
+        if established or debt <= 0:
+            reached[since : second + 1] = True
+            debt, since = 0, second + 1
+    return reached
 
 
 def runs(flags: Bools) -> list[list[int]]:

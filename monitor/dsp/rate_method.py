@@ -7,11 +7,11 @@ import numpy as np
 from scipy import ndimage
 
 from monitor.dsp.block import Block, Bools, Floats
-from monitor.dsp.findings import Findings, Quality, Seconds, Setup, Spectrum, Trace
+from monitor.dsp.findings import Codes, Findings, Quality, Seconds, Setup, Spectrum, Trace
 from monitor.dsp.presence import PulseGate, line_evidence, runs
-from monitor.dsp.spectrum import normalised
-from monitor.dsp.tracking import STATES_BPM, Agility, Indices, RateTracker
-from monitor.dsp.windows import WINDOW_RATE_HZ, WINDOW_S, SecondWindows
+from monitor.dsp.spectrum import STATES_BPM, Indices, normalised
+from monitor.dsp.tracking import RateTracker
+from monitor.dsp.windows import WINDOW, WINDOW_RATE_HZ, WINDOW_S, SecondWindows
 
 SLOWEST_BPM, FASTEST_BPM = 26, 238  # a track at the spectrum's edge follows something beyond it
 _SECONDS_AT_ONCE = 64
@@ -19,8 +19,9 @@ _FIRST_SECOND = 3  # less holds no rhythm
 _RECENT = 5 * WINDOW_RATE_HZ // 2  # longer than the slowest beat
 # Below this share of the raw signal's movement, a rhythm is a by-product of hum or of rounding.
 _LEAST_SHARE = 1e-3
+_BACK_AND_FORTH = 1.01  # a ramp climbs an ADC's steps in a rhythm, but never comes back
 _VANISHED = 0.03  # of the window's movement a second: the signal has gone
-_SMOOTHING_S = 1.0
+_SMOOTHING_S = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,7 @@ class Observation:
 
     power: Floats  # one column for each beat a minute from zero
     scores: Floats  # one column for each of STATES_BPM
+    jump_cost: Floats | float  # in the units of the scores
     plausible: Bools | bool = True
     moving: Bools | bool = False
 
@@ -41,11 +43,13 @@ class RateMethod(ABC):
         self._count = 0
         self._variation = _Variation()
         self._gate = PulseGate(setup.hindsight)
-        self._unseen_s = 0
-        self._running: tuple[SecondWindows, SecondWindows, RateTracker] | None = None
+        self._tracker = RateTracker(setup.hindsight)
+        self._raw = SecondWindows(setup.rate_hz, 2, WINDOW_S)
+        self._windows: SecondWindows | None = None
+        self._last_idle = 0  # the latest second without a signal
 
     @abstractmethod
-    def _start(self, block: Block) -> tuple[SecondWindows, Agility]:
+    def _start(self, block: Block) -> SecondWindows:
         """Get ready for input with the channels of this first block."""
 
     @abstractmethod
@@ -55,9 +59,9 @@ class RateMethod(ABC):
     @abstractmethod
     def _observe(self, windows: Floats) -> Observation: ...
 
-    def _evidence(self, seen: Observation, bpm: Indices) -> tuple[Floats, Floats]:
+    def _evidence(self, seen: Observation, states: Indices) -> tuple[Floats, Floats]:
         """The evidence that shows a pulse, and the evidence that keeps it shown."""
-        evidence = line_evidence(seen.power, bpm)
+        evidence = line_evidence(seen.power, STATES_BPM[states])
         return evidence, evidence
 
     def _spectrum(self, amplitude: Floats, peak_hz: float | None) -> Spectrum | None:
@@ -66,46 +70,45 @@ class RateMethod(ABC):
     def push(self, block: Block) -> Findings:
         if not len(block):
             return Findings()
-        if self._running is None:
-            windows, agility = self._start(block)
-            raw = SecondWindows(self._setup.rate_hz, 1, WINDOW_S)
-            self._running = windows, raw, RateTracker(agility, self._setup.hindsight)
-        windows, raw, tracker = self._running
+        self._windows = self._windows or self._start(block)
         columns, traces = self._filter(block)
-        windows.push(columns)
-        raw.push(self._variation.push(block))
+        self._windows.push(columns)
+        self._raw.push(self._variation.push(block))
         self._count += len(block)
-        quality, bpm = [], []
-        while due := min(int(self._count / self._setup.rate_hz) - raw.seconds, _SECONDS_AT_ONCE):
-            cut = windows.take(due)
-            seen = self._observe(cut)
-            active = _active(cut, raw.take(due)[:, 0])
-            active[: max(0, _FIRST_SECOND - 1 - (raw.seconds - due))] = False
-            states, rates_bpm = tracker.push(seen.scores, ~active)
-            showing, holding = self._evidence(seen, STATES_BPM[states])
-            believable = seen.plausible & (rates_bpm > SLOWEST_BPM) & (rates_bpm < FASTEST_BPM)
-            moving = np.broadcast_to(seen.moving, due)
-            quality.append(
-                self._gate.push(showing * believable, holding * believable, active, moving)
-            )
-            bpm.append(np.where(quality[-1] == Quality.GOOD, rates_bpm, np.nan))
-        if not quality:
+        whole_seconds = int(self._count / self._setup.rate_hz)
+        verdicts = []
+        while due := min(whole_seconds - self._raw.seconds, _SECONDS_AT_ONCE):
+            windows = self._windows.take(due)
+            seen = self._observe(windows)
+            verdicts.append(self._judge(seen, _active(windows, self._raw.take(due))))
+        if not verdicts:
             return Findings(traces=traces)
-        seconds = Seconds(np.concatenate(quality), np.concatenate(bpm))
+        quality, bpm = map(np.concatenate, zip(*verdicts, strict=True))
         if not self._setup.traces:
-            return Findings(seconds=seconds)
-        peak_hz = None if np.isnan(bpm[-1][-1]) else float(bpm[-1][-1] / 60)
+            return Findings(seconds=Seconds(quality, bpm))
+        peak_hz = None if np.isnan(bpm[-1]) else float(bpm[-1] / 60)
         spectrum = self._spectrum(np.sqrt(seen.power[-1, STATES_BPM]), peak_hz)
-        return Findings(seconds=seconds, traces=traces, spectrum=spectrum)
+        return Findings(seconds=Seconds(quality, bpm), traces=traces, spectrum=spectrum)
+
+    def _judge(self, seen: Observation, active: Bools) -> tuple[Codes, Floats]:
+        seconds = self._raw.seconds - np.arange(len(active))[::-1]
+        last_idle = np.maximum.accumulate(np.where(active, self._last_idle, seconds))
+        self._last_idle = int(last_idle[-1])
+        age_s = seconds - last_idle
+        # While a window still fills it holds all that is known, and earlier guesses add nothing.
+        states, bpm = self._tracker.push(seen.scores, np.where(age_s > WINDOW_S, seen.jump_cost, 0))
+        believable = seen.plausible & (bpm > SLOWEST_BPM) & (bpm < FASTEST_BPM)
+        showing, holding = (part * believable for part in self._evidence(seen, states))
+        moving = np.broadcast_to(seen.moving, len(active))
+        quality = self._gate.push(showing, holding, age_s >= _FIRST_SECOND, moving)
+        return quality, np.where(quality == Quality.GOOD, bpm, np.nan)
 
     def finish(self) -> Findings:
         return Findings()
 
     def review(self) -> Findings:
-        if self._running is None:
-            return Findings()
         quality = self._gate.review()
-        path_bpm = self._running[2].backtrack()
+        path_bpm = self._tracker.backtrack()
         bpm = np.full(len(quality), np.nan)
         for start, stop in runs(quality == Quality.GOOD):
             bpm[start:stop] = ndimage.gaussian_filter1d(
@@ -115,7 +118,7 @@ class RateMethod(ABC):
 
 
 class _Variation:
-    """How far the raw signal has moved, up and down, since it began."""
+    """Two columns: how far the raw signal has travelled, up and down, and where it is."""
 
     def __init__(self) -> None:
         self._latest: Floats | None = None
@@ -129,16 +132,16 @@ class _Variation:
         steps[0] += self._total
         totals = np.cumsum(steps)
         self._latest, self._total = samples[:, -1:].copy(), totals[-1]
-        return totals[:, None]
+        return np.column_stack([totals, samples.sum(axis=0)])
 
 
 def _active(windows: Floats, variation: Floats) -> Bools:
     """Whether there is still a signal at the end of each window."""
-    steps = np.abs(np.diff(windows[:, :2, -variation.shape[1] :])).sum(axis=1)
+    steps = np.abs(np.diff(windows[:, :2, -WINDOW:])).sum(axis=1)
     recent = steps[:, -_RECENT:]
-    raw = variation[:, -1] - variation[:, -_RECENT - 1]
+    raw, net = (variation[..., -1] - variation[..., -_RECENT - 1]).T
     return (
-        (raw > 0)
+        (raw > _BACK_AND_FORTH * np.abs(net))
         & (recent.sum(axis=1) > _LEAST_SHARE * raw)
         & (recent.mean(axis=1) > _VANISHED * np.median(steps, axis=1))
     )

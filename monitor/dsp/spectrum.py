@@ -4,15 +4,19 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 from scipy import fft
 
 from monitor.dsp.block import Floats, Signal
 from monitor.dsp.filters import Decimator, StreamingFilter, butterworth
 from monitor.dsp.findings import Spectrum
 
-RATES_BPM: Floats = np.arange(24.0, 241.0)
-FREQUENCIES_HZ: Floats = RATES_BPM / 60
-STEP_HZ = 1 / 60
+Indices = NDArray[np.intp]
+
+# Spectra are worked out with one bin for each beat a minute, so that an index is a rate.
+BINS = 481  # up to the second harmonic of the fastest rate
+STATES_BPM: Indices = np.arange(24, 241)
+FREQUENCIES_HZ: Floats = STATES_BPM / 60
 
 SHORTEST_S = 2.0
 _SEGMENT_S = 16.0  # longer input is averaged over segments: a heart holds no rate for longer
@@ -20,14 +24,12 @@ _SEGMENTS_AT_ONCE = 256
 _PADDED_S = 120.0  # bins of half a beat a minute
 _QRS_BAND_HZ = (8.0, 25.0)  # above P and T waves, below mains hum
 _WAVE_RATE_HZ = 100.0  # averaging down to this folds no mains hum into the heart's range
-_ENVELOPE_HZ = 5.0
+_KEPT_HZ = (0.3, 8.0)
 _SPECTRUM_RATE_HZ = 25.0
-_DRIFT_HZ = 0.4
-# A peak at a half or a third of the highest one is the fundamental if it reaches this share of
-# it. A dicrotic wave can make the second harmonic twice the first; in a train of QRS complexes
-# the first is never much the smaller.
-_FUNDAMENTAL_SHARE = {"ppg": 0.4, "ecg": 0.6}
-_HARMONIC_TOLERANCE = 0.06
+_HARMONIC_WEIGHTS = {1: 1.0, 2: 0.5, 3: 0.3, 4: 0.2}
+_HARMONIC_LEAD = 1.5  # counted up to this many times the fundamental, or a pure tone would halve
+# Lines at these multiples of a rate show that it is itself a harmonic.
+_BETWEEN_WEIGHTS = {1 / 2: 0.4, 3 / 2: 0.2, 1 / 3: 0.15, 2 / 3: 0.15}
 
 
 def heart_spectrum(samples: Floats, rate_hz: float, signal: Signal) -> Spectrum | None:
@@ -48,10 +50,14 @@ def heart_spectrum(samples: Floats, rate_hz: float, signal: Signal) -> Spectrum 
     wave, rate_hz = decimator.push(samples), decimator.rate_hz
     if signal == "ecg":
         wave = np.abs(StreamingFilter(butterworth(2, _QRS_BAND_HZ, rate_hz, "bandpass")).push(wave))
-    band = butterworth(2, (_DRIFT_HZ, _ENVELOPE_HZ), rate_hz, "bandpass")
     step = max(1, int(rate_hz / _SPECTRUM_RATE_HZ))
-    amplitude = mean_amplitude(StreamingFilter(band).push(wave)[::step], rate_hz / step)
-    return normalised(amplitude, fundamental_hz(amplitude, _FUNDAMENTAL_SHARE[signal]))
+    wave = StreamingFilter(butterworth(2, _KEPT_HZ, rate_hz, "bandpass")).push(wave)[::step]
+    amplitude = _mean_amplitude(wave, rate_hz / step)
+    peak = climb(amplitude, round(fundamental_bpm(amplitude)))
+    return normalised(
+        amplitude[STATES_BPM],
+        float(np.clip(vertex(amplitude, peak) / 60, *FREQUENCIES_HZ[[0, -1]])),
+    )
 
 
 def normalised(amplitude: Floats, peak_hz: float | None) -> Spectrum | None:
@@ -60,12 +66,12 @@ def normalised(amplitude: Floats, peak_hz: float | None) -> Spectrum | None:
 
 
 @lru_cache(maxsize=32)
-def hann(length: int) -> Floats:
+def _hann(length: int) -> Floats:
     return np.hanning(length + 2)[1:-1]
 
 
-def mean_amplitude(wave: Floats, rate_hz: float) -> Floats:
-    """The amplitude on `FREQUENCIES_HZ`, over Hann segments that overlap by half or more."""
+def _mean_amplitude(wave: Floats, rate_hz: float) -> Floats:
+    """The amplitude in each bin, over Hann segments that overlap by half or more."""
     length = min(len(wave), round(_SEGMENT_S * rate_hz))
     count = int(np.ceil(2 * (len(wave) - length) / length)) + 1
     starts = np.linspace(0, len(wave) - length, count).astype(int)
@@ -74,12 +80,58 @@ def mean_amplitude(wave: Floats, rate_hz: float) -> Floats:
     for first in range(0, count, _SEGMENTS_AT_ONCE):
         segments = sliding_window_view(wave, length)[starts[first : first + _SEGMENTS_AT_ONCE]]
         segments -= segments.mean(axis=1, keepdims=True)
-        total += np.abs(fft.rfft(segments * hann(length), padded)).sum(axis=0)
-    return np.interp(FREQUENCIES_HZ, fft.rfftfreq(padded, 1 / rate_hz), total)
+        total += np.abs(fft.rfft(segments * _hann(length), padded)).sum(axis=0)
+    return np.interp(np.arange(BINS) / 60, fft.rfftfreq(padded, 1 / rate_hz), total)
 
 
-def local_maxima(values: Floats) -> np.ndarray:
-    return 1 + np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:]))
+def scaled(values: Floats, by: Floats) -> Floats:
+    """A quotient that is zero where the divisor is, in whatever unit the two are."""
+    return values / np.where(by > 0, by, np.inf)
+
+
+def to_highest(spectra: Floats) -> Floats:
+    """Rows of `BINS`, each scaled so that its highest line in the heart's range is 1."""
+    return scaled(spectra, spectra[:, STATES_BPM].max(axis=1, keepdims=True))
+
+
+@lru_cache(maxsize=16)
+def _multiples(number: float) -> tuple[Indices, Floats, Floats]:
+    below, share = np.divmod(number * STATES_BPM, 1)
+    inside = below + share <= BINS - 1
+    return np.minimum(below, BINS - 1).astype(np.intp), (1 - share) * inside, share * inside
+
+
+def harmonic(spectra: Floats, number: float) -> Floats:
+    """From rows of `BINS`, the value at a multiple of each of `STATES_BPM`; zero beyond them."""
+    below, lower_share, upper_share = _multiples(number)
+    values = spectra[:, below] * lower_share
+    return values + spectra[:, below + 1] * upper_share if number % 1 else values
+
+
+def comb_scores(power: Floats) -> Floats:
+    """For each of `STATES_BPM`, the amplitude on its harmonics less the amplitude between them."""
+    amplitude = np.sqrt(to_highest(power))
+    most = _HARMONIC_LEAD * harmonic(amplitude, 1)
+    scores = np.zeros_like(most)
+    for number, weight in _HARMONIC_WEIGHTS.items():
+        scores += weight * np.minimum(harmonic(amplitude, number), most)
+    for ratio, weight in _BETWEEN_WEIGHTS.items():
+        scores -= weight * harmonic(amplitude, ratio)
+    return scores
+
+
+def fundamental_bpm(amplitude: Floats) -> float:
+    """The rate whose harmonics best explain an amplitude spectrum of `BINS`."""
+    scores = comb_scores(to_highest(amplitude[None]) ** 2)[0]
+    return float(STATES_BPM[0] + vertex(scores, int(scores.argmax())))
+
+
+def climb(values: Floats, index: int) -> int:
+    """The local maximum that is uphill from `index`."""
+    for step in (-1, 1):
+        while 0 <= index + step < len(values) and values[index + step] > values[index]:
+            index += step
+    return index
 
 
 def vertex(values: Floats, index: int) -> float:
@@ -91,23 +143,3 @@ def vertex(values: Floats, index: int) -> float:
     if curvature >= 0 or top < max(before, after):
         return float(index)
     return float(index + (before - after) / (2 * curvature))
-
-
-def fundamental_hz(amplitude: Floats, share: float) -> float | None:
-    """The highest peak, or the lowest peak of which it is a harmonic and that reaches `share`."""
-    peaks = local_maxima(amplitude)
-    if not len(peaks):
-        return None
-    best = peaks[amplitude[peaks].argmax()]
-    strong = peaks[amplitude[peaks] >= share * amplitude[best]]
-
-    def peak_near(ratio: float) -> int | None:
-        misfit = np.abs(FREQUENCIES_HZ[strong] / (ratio * FREQUENCIES_HZ[best]) - 1)
-        return int(strong[misfit.argmin()]) if misfit.min() < _HARMONIC_TOLERANCE else None
-
-    for harmonic in (4, 3, 2):
-        series = [peak_near(number / harmonic) for number in range(1, harmonic)]
-        if series[0] is not None and None not in series:
-            best = series[0]
-            break
-    return float(FREQUENCIES_HZ[0] + STEP_HZ * vertex(amplitude, best))

@@ -1,36 +1,22 @@
 """Viterbi tracking of a rate across the spectra of successive seconds."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
 from monitor.dsp.block import Floats
-from monitor.dsp.spectrum import RATES_BPM
+from monitor.dsp.spectrum import STATES_BPM, Indices
 
-Indices = NDArray[np.intp]
-STATES_BPM: Indices = RATES_BPM.astype(np.intp)
-
+_STEP_BPM = 2.4  # how far the rate of the last 8 s usually moves in a second
 _REACH_BPM = 12  # a greater change within a second is a jump
 _OFFSET_UNITS = 100  # offsets from the grid are kept as whole hundredths of a beat a minute
-
-
-@dataclass(frozen=True)
-class Agility:
-    """What a change of rate costs, in the units of the scores."""
-
-    step_bpm: float  # the usual change in a second
-    jump_cost: float  # of moving to any other rate, which is how a lost track recovers
 
 
 class RateTracker:
     """Follows the path through `STATES_BPM` with the highest score, less the cost of its moves."""
 
-    def __init__(self, agility: Agility, hindsight: bool) -> None:
+    def __init__(self, hindsight: bool) -> None:
         moves_bpm = np.arange(-_REACH_BPM, _REACH_BPM + 1)
-        self._move_cost = 0.5 * (moves_bpm / agility.step_bpm) ** 2
-        self._jump_cost = agility.jump_cost
+        self._move_cost = 0.5 * (moves_bpm / _STEP_BPM) ** 2
         self._padded = np.full(len(STATES_BPM) + 2 * _REACH_BPM, -np.inf)
         self._totals = self._padded[_REACH_BPM:-_REACH_BPM]  # of the best path to each state
         self._totals[:] = 0
@@ -40,10 +26,10 @@ class RateTracker:
         self._origins = bytearray()  # for each second and state, the state before it
         self._offsets = bytearray()
 
-    def push(self, scores: Floats, forget: NDArray[np.bool_]) -> tuple[Indices, Floats]:
+    def push(self, scores: Floats, jump_costs: Floats) -> tuple[Indices, Floats]:
         """The forward pass: each second's best state, and its rate between the states.
 
-        Where `forget` is set, the path may start afresh at any rate.
+        For a second's jump cost the path may move to any rate: so a lost track recovers.
         """
         states = np.arange(len(STATES_BPM))
         best = np.empty(len(scores), np.intp)
@@ -51,7 +37,7 @@ class RateTracker:
             arrivals = self._neighbours - self._move_cost
             move = arrivals.argmax(axis=1)
             totals = arrivals[states, move]
-            by_jump = 0.0 if forget[second] else -self._jump_cost
+            by_jump = -jump_costs[second]
             if self._hindsight:
                 origins = np.where(totals < by_jump, self._best, states + move - _REACH_BPM)
                 self._origins += origins.astype(np.uint8).tobytes()

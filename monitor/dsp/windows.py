@@ -4,14 +4,15 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 from scipy import fft, ndimage, signal
 
 from monitor.dsp.block import Floats
+from monitor.dsp.spectrum import BINS, scaled
 
 WINDOW_RATE_HZ = 25  # carries the second harmonic of the fastest pulse
 WINDOW_S = 8
 WINDOW = WINDOW_S * WINDOW_RATE_HZ
-BINS = 481  # a spectrum's index is its frequency in beats a minute, up to 8 Hz
 TINY = 1e-30  # keeps flat input from dividing by zero, once it has been scaled
 
 _PADDED = 60 * WINDOW_RATE_HZ
@@ -51,11 +52,6 @@ class SecondWindows:
         return np.ascontiguousarray(windows)
 
 
-def scaled(values: Floats, by: Floats) -> Floats:
-    """A quotient that is zero where the divisor is, in whatever unit the two are."""
-    return values / np.where(by > 0, by, np.inf)
-
-
 def burst_power(windows: Floats) -> Floats:
     """The power within half a second of each point, or the window's usual power if greater."""
     power = ndimage.uniform_filter1d(windows * windows, WINDOW_RATE_HZ)
@@ -69,6 +65,15 @@ def _taper() -> Floats:
     return signal.windows.tukey(WINDOW, _TAPERED_SHARE)
 
 
+def _spectra(windows: Floats) -> NDArray[np.complex128]:
+    return fft.rfft(windows * _taper(), _PADDED)[..., :BINS]
+
+
+def power_spectra(windows: Floats) -> Floats:
+    spectra = _spectra(windows)
+    return spectra.real**2 + spectra.imag**2
+
+
 def joint_power(windows: Floats, apart: float = 0.0) -> Floats:
     """One power spectrum a second from channels that carry the same rhythm.
 
@@ -76,8 +81,8 @@ def joint_power(windows: Floats, apart: float = 0.0) -> Floats:
     averages their noise away; a share `apart` adds without phase, so that none can cancel another.
     """
     unit = scaled(windows, np.sqrt((windows * windows).sum(axis=-1, keepdims=True)))
-    spectra = fft.rfft((unit * _taper()).astype(np.float32), _PADDED)[..., :BINS]
+    spectra = _spectra(unit)
     power = spectra.real**2 + spectra.imag**2
     weights = scaled((power * power).sum(axis=-1), power.sum(axis=-1) ** 2)[..., None]
     joint = np.abs((weights * spectra).sum(axis=1)) ** 2
-    return (joint + apart * (weights * weights * power).sum(axis=1)).astype(float)
+    return joint + apart * (weights * weights * power).sum(axis=1)

@@ -4,11 +4,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from monitor.dsp.block import Block, Floats
-from monitor.dsp.ecg.beat_train import AGILITY, WORKING_RATE_HZ, observe_train
+from monitor.dsp.ecg.beat_train import WORKING_RATE_HZ, observe_train
 from monitor.dsp.filters import Decimator, StreamingFilter, butterworth
 from monitor.dsp.findings import Setup, Trace
 from monitor.dsp.rate_method import Observation, RateMethod
-from monitor.dsp.tracking import Agility
 from monitor.dsp.windows import WINDOW_S, SecondWindows
 
 ROWS_HZ = np.linspace(12, 45, 5)
@@ -36,8 +35,8 @@ class DoubleFft(RateMethod):
         self._delay_s = (length - 1) / 2 / rate_hz
         self._frames = 0
 
-    def _start(self, block: Block) -> tuple[SecondWindows, Agility]:
-        return SecondWindows(self._frame_rate_hz, len(ROWS_HZ), WINDOW_S), AGILITY
+    def _start(self, block: Block) -> SecondWindows:
+        return SecondWindows(self._frame_rate_hz, len(ROWS_HZ), WINDOW_S)
 
     def _filter(self, block: Block) -> tuple[Floats, dict[str, Trace]]:
         wave = np.concatenate([self._rest, self._band.push(self._decimator.push(block.samples))])

@@ -9,8 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from monitor.dsp.block import Floats
-from monitor.dsp.spectrum import vertex
-from monitor.dsp.windows import scaled
+from monitor.dsp.spectrum import scaled, vertex
 
 _QRS_REACH_S = 0.1
 _SEARCH = 0.35  # of a period, either side of where the frequency expects a beat
@@ -18,6 +17,7 @@ _ALIKE = 0.6  # correlation with the strip's usual complex
 _PRESENT = 0.4  # of the usual complex's size
 _MOST = 0.75  # of the cycles; with fewer found, the rhythm is too irregular to count
 _PLAIN = 0.85  # correlation, over whole cycles, that noise does not reach even in three
+_EVEN = 0.12  # how far a sinus interval strays from the mean within a few beats
 _FEWEST = 3
 _TIMING_S = 0.003  # scatter up to this comes from sampling or digitizing, not from the heart
 
@@ -53,7 +53,8 @@ def time_cycles(wave: Floats, envelope: Floats, rate_hz: float, beat_hz: float) 
     cycles = np.array(list(searched))[kept]
     times_s = np.array([vertex(match, index) for index in found[kept]]) / rate_hz
     explained = (match[found[kept]] ** 2).sum() / (usual @ usual) / (wave @ wave)
-    plain = explained > _PLAIN**2 and bool((np.diff(cycles) == 1).all())
+    even = (np.abs(np.diff(times_s) * beat_hz - 1) < _EVEN).all()
+    plain = bool(even and explained > _PLAIN**2)
     return Cycles(1 / _mean_period_s(cycles, times_s), plain)
 
 

@@ -6,25 +6,26 @@ import numpy as np
 from scipy import fft, signal
 
 from monitor.dsp.block import Block, Floats
-from monitor.dsp.ecg.beat_train import (
-    AGILITY,
-    WORKING_RATE_HZ,
-    level_bumps,
-    observe_train,
-    train_scores,
-)
+from monitor.dsp.ecg.beat_train import WORKING_RATE_HZ, level_bumps, observe_train
 from monitor.dsp.ecg.strip_cycles import time_cycles
 from monitor.dsp.filters import Decimator, StreamingFilter, butterworth
 from monitor.dsp.findings import Findings, Gaussian, Quality, Seconds, Setup, Spectrum, Trace
 from monitor.dsp.rate_method import Observation, RateMethod
-from monitor.dsp.spectrum import FREQUENCIES_HZ, STEP_HZ, normalised, vertex
-from monitor.dsp.tracking import STATES_BPM, Agility
-from monitor.dsp.windows import BINS, WINDOW_S, SecondWindows, scaled
+from monitor.dsp.spectrum import (
+    BINS,
+    FREQUENCIES_HZ,
+    STATES_BPM,
+    climb,
+    fundamental_bpm,
+    normalised,
+    to_highest,
+)
+from monitor.dsp.windows import WINDOW_S, SecondWindows
 
 SHORTEST_STRIP_S = 1.0
 LONGEST_STRIP_S = 30.0  # a longer recording has no single peak, and is followed second by second
-_QRS_BAND_HZ = (10.0, 35.0)
-_BAND_DELAY_S = 0.02
+_QRS_BAND_HZ = (10.0, 30.0)
+_BAND_DELAY_S = 0.035
 _ENVELOPE_HZ = 8.0
 _ENVELOPE_DELAY_S = _BAND_DELAY_S + 2**0.5 / (2 * np.pi * _ENVELOPE_HZ)
 _SETTLING_S = 0.1  # lets a beat at the very end of a strip out of the filters
@@ -38,7 +39,7 @@ class StripFft(RateMethod):
         super().__init__(setup)
         self._decimator = Decimator(setup.rate_hz, WORKING_RATE_HZ)
         self._rate_hz = self._decimator.rate_hz
-        self._band_sections = butterworth(2, _QRS_BAND_HZ, self._rate_hz, "bandpass")
+        self._band_sections = butterworth(3, _QRS_BAND_HZ, self._rate_hz, "bandpass")
         self._smooth_sections = butterworth(2, _ENVELOPE_HZ, self._rate_hz)
         self._band = StreamingFilter(self._band_sections)
         self._smooth = StreamingFilter(self._smooth_sections)
@@ -46,8 +47,8 @@ class StripFft(RateMethod):
         self._filtered = 0
         self._summed = np.zeros(len(STATES_BPM))
 
-    def _start(self, block: Block) -> tuple[SecondWindows, Agility]:
-        return SecondWindows(self._rate_hz, 1, WINDOW_S), AGILITY
+    def _start(self, block: Block) -> SecondWindows:
+        return SecondWindows(self._rate_hz, 1, WINDOW_S)
 
     def _filter(self, block: Block) -> tuple[Floats, dict[str, Trace]]:
         wave = self._decimator.push(block.samples)
@@ -66,8 +67,7 @@ class StripFft(RateMethod):
 
     def _observe(self, windows: Floats) -> Observation:
         seen = observe_train(windows)
-        amplitude = np.sqrt(seen.power[:, STATES_BPM])
-        self._summed += scaled(amplitude, amplitude.max(axis=1, keepdims=True)).sum(axis=0)
+        self._summed += np.sqrt(to_highest(seen.power)[:, STATES_BPM]).sum(axis=0)
         return seen
 
     def _spectrum(self, amplitude: Floats, peak_hz: float | None) -> Spectrum | None:
@@ -92,13 +92,12 @@ class StripFft(RateMethod):
         bumps = level_bumps(envelope)
         amplitude = np.abs(fft.rfft(bumps - bumps.mean(), round(60 * self._rate_hz)))
         amplitude = np.pad(amplitude, (0, BINS))[:BINS]
-        scores = train_scores(scaled(amplitude, amplitude.max())[None] ** 2)[0]
-        beat_hz = FREQUENCIES_HZ[0] + STEP_HZ * vertex(scores, int(scores.argmax()))
+        beat_hz = fundamental_bpm(amplitude) / 60
         cycles = time_cycles(band, envelope, self._rate_hz, beat_hz)
         shown = bool((seconds.quality == Quality.GOOD).any())
         if not (shown or (cycles and cycles.plain)):
             return Findings(seconds=seconds, spectrum=self._spectrum(amplitude[STATES_BPM], None))
-        beat_hz = cycles.rate_hz if cycles else float(beat_hz)
+        beat_hz = cycles.rate_hz if cycles else beat_hz
         if not shown:
             seconds = Seconds(np.zeros_like(seconds.quality), np.full(len(seconds), 60 * beat_hz))
         spectrum = self._spectrum(amplitude[STATES_BPM], beat_hz)
@@ -107,10 +106,7 @@ class StripFft(RateMethod):
 
 def fit_gaussian(amplitude: Floats, near_hz: float) -> Gaussian | None:
     """Least squares on the top of the peak at `near_hz`, in a spectrum on `FREQUENCIES_HZ`."""
-    top = int(np.abs(FREQUENCIES_HZ - near_hz).argmin())
-    for step in (-1, 1):
-        while 0 <= top + step < len(amplitude) and amplitude[top + step] > amplitude[top]:
-            top += step
+    top = climb(amplitude, int(np.abs(FREQUENCIES_HZ - near_hz).argmin()))
     ends, lowest = [top, top], _FITTED_ABOVE * amplitude[top]
     for side, step in enumerate((-1, 1)):
         while 0 <= (beyond := ends[side] + step) < len(amplitude) and (

@@ -3,30 +3,58 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
-from monitor.dsp.block import Block, Floats
+from monitor.dsp.block import Block, Bools, Floats
 from monitor.dsp.filters import Decimator, StreamingFilter, butterworth
 from monitor.dsp.findings import Setup, Trace
 from monitor.dsp.ppg.chain import WORKING_RATE_HZ, FilterChain
 from monitor.dsp.ppg.spectral_motion import FIT_S, MotionCanceller
-from monitor.dsp.ppg.spectral_scores import harmonic_scores, line_scores, stride_scores
-from monitor.dsp.presence import line_evidence
+from monitor.dsp.ppg.spectral_scores import (
+    discount_shaken,
+    harmonic_scores,
+    line_scores,
+    stride_scores,
+)
+from monitor.dsp.presence import UPKEEP, line_evidence
 from monitor.dsp.rate_method import Observation, RateMethod
-from monitor.dsp.tracking import STATES_BPM, Agility, Indices
-from monitor.dsp.windows import WINDOW, WINDOW_S, SecondWindows, burst_power, joint_power, scaled
+from monitor.dsp.spectrum import STATES_BPM, Indices, comb_scores, harmonic, scaled, to_highest
+from monitor.dsp.windows import (
+    WINDOW,
+    WINDOW_S,
+    SecondWindows,
+    burst_power,
+    joint_power,
+    power_spectra,
+)
 
 _DRIFT_HZ, _HIGHEST_HZ = 0.5, 9.0
+_BREATH_ONLY = 3.0  # with this much more power below the heart's range, lines in it are leakage
 _APART = 0.25
-_WITH_MOTION = Agility(step_bpm=3.0, jump_cost=30.0)
-_WITHOUT_MOTION = Agility(step_bpm=2.0, jump_cost=36.0)
-_DISCOUNT = 0.2  # of a line that the accelerometer shows too
-_MOVING_SHARE = 0.25  # of the pulse signal's power, cancelled
-_SHARED_LINE = 0.1  # of the accelerometer's highest line
+_JUMP_COST = 35.0  # about ten seconds of a clear line elsewhere
+_LEAST_JUMP_COST = 15.0  # for a track that has had only noise to follow
+_FIRM_AFTER_S = 15
+
+# Levels of evidence (see presence.py) for the best row of harmonics in a window.
+_LINE, _CLEAR, _LONE, _CERTAIN = 10.0, 20.0, 35.0, 55.0
+_EXPECTED_AT_WRIST = 8.0  # an accelerometer means a worn sensor, whose pulse is weak
+_BESIDE_STRIDE = 2.5
+_QUIET_STRIDE = 0.6  # how far a stride is believed that has added no power
+_LONE_SCALE = 20.0  # the scores of a lone rhythm outweigh a jump within seconds
+_LOUDER = 2.0  # a stride cannot bury a pulse without adding at least as much power
+_QUIET_RISE = 1.003  # a second: a pulse's power may double in four minutes
+
+# Shares of the signal's power that cancelling removes: the sensor moves; a line may be a remnant;
+# what is left is small enough to be an overtone.
+_MOVING_SHARE, _DOMINANT_SHARE, _OVERTONE_SHARE = 0.25, 0.5, 0.75
+_SHAKEN_LINE = 0.1  # of the accelerometer's highest line
+_SPREAD_BPM = 8
+_SURVIVES = 0.3  # a line that keeps more of its power through cancelling is not motion's
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _PulseObservation(Observation):
-    shaking: Floats | None = None  # the accelerometer's spectrum, by how much it explains
+    from_motion: tuple[Bools, Bools] | None = None  # states under and near a remnant of motion
     stride_bpm: Indices | None = None
 
 
@@ -42,14 +70,16 @@ class Spectral(RateMethod):
         self._chain = FilterChain(setup) if setup.traces else None
         self._channels = 1
         self._canceller: MotionCanceller | None = None
+        self._quiet_power = np.inf
+        self._firmness = 0.0
 
-    def _start(self, block: Block) -> tuple[SecondWindows, Agility]:
+    def _start(self, block: Block) -> SecondWindows:
         self._channels = 1 if block.second_channel is None else 2
-        rate_hz = self._decimator.rate_hz
         if block.motion is None:
-            return SecondWindows(rate_hz, self._channels, WINDOW_S), _WITHOUT_MOTION
+            return SecondWindows(self._decimator.rate_hz, self._channels, WINDOW_S)
+        self._gate.expected = _EXPECTED_AT_WRIST
         self._canceller = MotionCanceller(self._channels)
-        return SecondWindows(rate_hz, self._channels + 3, FIT_S), _WITH_MOTION
+        return SecondWindows(self._decimator.rate_hz, self._channels + 3, FIT_S)
 
     def _filter(self, block: Block) -> tuple[Floats, dict[str, Trace]]:
         parts = [block.samples, block.second_channel, block.motion]
@@ -59,35 +89,81 @@ class Spectral(RateMethod):
 
     def _observe(self, windows: Floats) -> Observation:
         pulse, motion = windows[:, : self._channels], windows[:, self._channels :]
-        if self._canceller is None:
-            power = _pulse_power(pulse)
-            lines = line_scores(power)
-            gains, stride_bpm = stride_scores(power, lines)
-            scores = harmonic_scores(power, lines) + gains
-            return _PulseObservation(power, scores, stride_bpm=stride_bpm)
-        cleaned = self._canceller.push(pulse, motion)
-        before = (pulse[..., -WINDOW:] ** 2).sum(axis=-1)
-        explained = scaled(before - (cleaned**2).sum(axis=-1), before).clip(0).max(axis=1)
-        shaking = _to_highest(joint_power(motion[..., -WINDOW:], apart=1e3)) * explained[:, None]
-        power = _pulse_power(cleaned)
-        lines = line_scores(power) / (1 + _DISCOUNT * np.sqrt(shaking))
-        scores = harmonic_scores(power, lines)
-        return _PulseObservation(power, scores, moving=explained > _MOVING_SHARE, shaking=shaking)
+        cleaned = self._canceller.push(pulse, motion) if self._canceller else pulse
+        loudness = burst_power(cleaned)
+        power = to_highest(joint_power(scaled(cleaned, np.sqrt(loudness)), _APART))
+        lines = line_scores(power)
+        moving, from_motion = np.zeros(len(power), bool), None
+        if self._canceller:
+            shaking, moving, from_motion = _motion_lines(pulse, cleaned, motion)
+            lines = discount_shaken(lines, shaking)
 
-    def _evidence(self, seen: Observation, bpm: Indices) -> tuple[Floats, Floats]:
+        comb = comb_scores(power)
+        evidence = line_evidence(power, STATES_BPM[comb.argmax(axis=1)])
+        quiet, firmness = self._recall(evidence, loudness.min(axis=2).sum(axis=1))
+        jump_cost = np.maximum(firmness * _JUMP_COST, _LEAST_JUMP_COST)
+        gains, stride_bpm = stride_scores(lines)
+        blind = ~motion.any(axis=(1, 2))  # no accelerometer, or a dead one
+        striding = blind * np.where(quiet, _QUIET_STRIDE, 1) * firmness
+        scores = harmonic_scores(lines) + gains * striding[:, None]
+        lone = quiet * np.clip((evidence - _LONE) / (_CERTAIN - _LONE), 0, 1)
+        scores += lone[:, None] * (_LONE_SCALE * comb - scores)
+        plausible = power[:, : STATES_BPM[0]].max(axis=1) < _BREATH_ONLY
+        return _PulseObservation(
+            power,
+            scores,
+            jump_cost,
+            plausible,
+            moving=moving,
+            from_motion=from_motion,
+            stride_bpm=stride_bpm,
+        )
+
+    def _recall(self, evidence: Floats, levels: Floats) -> tuple[Bools, Floats]:
+        """Whether each window is as quiet as the pulse alone was, and how firm the track is."""
+        quiet, firmness = np.empty(len(levels), bool), np.empty(len(levels))
+        for second, (strength, level) in enumerate(zip(evidence, levels, strict=True)):
+            self._quiet_power = min(
+                self._quiet_power * _QUIET_RISE, level if strength > _CLEAR else np.inf
+            )
+            self._firmness += ((strength > _LINE) - self._firmness) / _FIRM_AFTER_S
+            quiet[second], firmness[second] = level < _LOUDER * self._quiet_power, self._firmness
+        return quiet, np.minimum(2 * firmness, 1)
+
+    def _evidence(self, seen: Observation, states: Indices) -> tuple[Floats, Floats]:
         assert isinstance(seen, _PulseObservation)
-        evidence = line_evidence(seen.power, bpm)
-        if seen.shaking is not None:
-            shared = seen.shaking[np.arange(len(bpm)), bpm] > _SHARED_LINE
-            return evidence * ~shared, evidence
-        assert seen.stride_bpm is not None
-        return evidence, np.maximum(evidence, line_evidence(seen.power, seen.stride_bpm))
+        evidence = line_evidence(seen.power, STATES_BPM[states])
+        if seen.from_motion is None:
+            assert seen.stride_bpm is not None
+            # Beside a clear stride, whose lines the test takes for noise, a faint pulse is enough.
+            stride = line_evidence(seen.power, seen.stride_bpm)
+            showing = np.where(stride > _CLEAR, _BESIDE_STRIDE * evidence, evidence)
+            return showing, np.maximum(evidence, stride * (stride > _LINE))
+        # A pulse may hide under a line of motion for a while, but such a line never shows one.
+        chosen = np.arange(len(states)), states
+        under, near = seen.from_motion[0][chosen], seen.from_motion[1][chosen]
+        return evidence * ~near, np.where(under, UPKEEP - 1, evidence)
 
 
-def _pulse_power(windows: Floats) -> Floats:
-    levelled = scaled(windows, np.sqrt(burst_power(windows)))
-    return _to_highest(joint_power(levelled, _APART))
-
-
-def _to_highest(power: Floats) -> Floats:
-    return scaled(power, power[:, STATES_BPM].max(axis=1, keepdims=True))
+def _motion_lines(
+    pulse: Floats, cleaned: Floats, motion: Floats
+) -> tuple[Floats, Bools, tuple[Bools, Bools]]:
+    """The accelerometer's spectrum by how much it explains, whether it moves, and its remnants."""
+    before = power_spectra(pulse[..., -WINDOW:])
+    after = power_spectra(cleaned)
+    total = before.sum(axis=2, keepdims=True)
+    explained = scaled(before - after, total).sum(axis=2).clip(0).max(axis=1)
+    shaking = to_highest(power_spectra(motion[..., -WINDOW:]).sum(axis=1)) * explained[:, None]
+    before, after = scaled(before, total).sum(axis=1), scaled(after, total).sum(axis=1)
+    shaken = shaking > _SHAKEN_LINE
+    removed = shaken & (after < _SURVIVES * before)
+    # Motion's grip on the sensor varies, which spreads its lines.
+    spread = ndimage.maximum_filter1d(before * shaken, 2 * _SPREAD_BPM + 1)
+    # Nor is that grip linear, so the signal has overtones that the accelerometer lacks.
+    strong = shaking * removed
+    overtone = np.maximum(harmonic(strong, 1 / 2), harmonic(strong, 1 / 3)) > 3 * _SHAKEN_LINE
+    overtone &= ~shaken[:, STATES_BPM] & (explained > _OVERTONE_SHARE)[:, None]
+    dominant = (explained > _DOMINANT_SHARE)[:, None]
+    under = (removed[:, STATES_BPM] | overtone) & dominant
+    near = under | ((after < _SURVIVES * spread)[:, STATES_BPM] & dominant)
+    return shaking, explained > _MOVING_SHARE, (under, near)

@@ -4,17 +4,19 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from monitor.dsp.block import Floats
-from monitor.dsp.windows import WINDOW, WINDOW_RATE_HZ, burst_power, scaled
+from monitor.dsp.spectrum import scaled
+from monitor.dsp.windows import WINDOW, WINDOW_RATE_HZ, burst_power
 
 FIT_S = 16  # twice the window: a pulse near the stride drifts out of step with it, and survives
 _LAGS = (0, 2, 4, 6)  # blood and sensor follow the arm within a quarter of a second
 _RIDGE = 0.05  # of the mean power: a faint direction of motion is not used to cancel the pulse
 _NLMS_STEP = 0.1
+_NLMS_LEAD = 0.5  # NLMS eats into a pulse near the stride, so it has to win clearly
 _NLMS_BLOCK = 5  # samples between updates
 
 
 class MotionCanceller:
-    """Two cancellers on the same taps; each window keeps the result that leaves less.
+    """Two cancellers on the same taps; each window keeps the result of one.
 
     A least-squares fit is the more exact while the sensor sits the same way. NLMS follows it
     sooner when it slips.
@@ -31,7 +33,9 @@ class MotionCanceller:
         taps = np.concatenate([motion[..., start : start + length] for start in starts], axis=1)
         pulse = pulse[..., -length:]
         fitted, adapted = _fit_residual(pulse, taps), self._nlms_errors(pulse, taps)
-        better = (adapted**2).sum(axis=-1, keepdims=True) < (fitted**2).sum(axis=-1, keepdims=True)
+        better = (adapted**2).sum(axis=-1, keepdims=True) < _NLMS_LEAD * (fitted**2).sum(
+            axis=-1, keepdims=True
+        )
         return np.where(better, adapted, fitted)
 
     def _nlms_errors(self, pulse: Floats, taps: Floats) -> Floats:
