@@ -12,7 +12,7 @@ from monitor.dsp.windows import TINY, WINDOW_S
 _LINE_BPM = 9.2  # the width of a steady rate's line in an 8 s window
 _BAND_BPM = slice(24, 250)
 _NOISE_SLOPES = (0, 1, 2)  # white, pink and drifting noise: power falls as 1 / f^slope
-_SHARE_HARMONICS = np.arange(1, 6)
+_SHARE_HARMONICS = np.arange(1, 9)  # all that the slowest pulse has in the band
 _CONTRAST_HARMONICS = np.arange(1, 4)
 # What a further harmonic has to add before it counts, since noise adds something too.
 _SHARE_TOLL, _CONTRAST_TOLL = 2.5, 1.5

@@ -10,6 +10,8 @@ from scipy import fft, ndimage, signal
 from monitor.dsp.block import Floats
 from monitor.dsp.spectrum import BINS, scaled
 
+Spectra = NDArray[np.complex128]
+
 WINDOW_RATE_HZ = 25  # carries the second harmonic of the fastest pulse
 WINDOW_S = 8
 WINDOW = WINDOW_S * WINDOW_RATE_HZ
@@ -65,24 +67,26 @@ def _taper() -> Floats:
     return signal.windows.tukey(WINDOW, _TAPERED_SHARE)
 
 
-def _spectra(windows: Floats) -> NDArray[np.complex128]:
+def unit_power(windows: Floats) -> Floats:
+    return scaled(windows, np.sqrt((windows * windows).sum(axis=-1, keepdims=True)))
+
+
+def line_spectra(windows: Floats) -> Spectra:
+    """The tapered, zero-padded FFT of 8 s windows, in `BINS`."""
     return fft.rfft(windows * _taper(), _PADDED)[..., :BINS]
 
 
-def power_spectra(windows: Floats) -> Floats:
-    spectra = _spectra(windows)
+def power_of(spectra: Spectra) -> Floats:
     return spectra.real**2 + spectra.imag**2
 
 
-def joint_power(windows: Floats, apart: float = 0.0) -> Floats:
-    """One power spectrum a second from channels that carry the same rhythm.
+def joint_power(spectra: Spectra, apart: float = 0.0) -> Floats:
+    """One power spectrum a second from channels of equal power that carry the same rhythm.
 
     Each channel counts by how much of its power lies in sharp lines. They add in phase, which
     averages their noise away; a share `apart` adds without phase, so that none can cancel another.
     """
-    unit = scaled(windows, np.sqrt((windows * windows).sum(axis=-1, keepdims=True)))
-    spectra = _spectra(unit)
-    power = spectra.real**2 + spectra.imag**2
+    power = power_of(spectra)
     weights = scaled((power * power).sum(axis=-1), power.sum(axis=-1) ** 2)[..., None]
-    joint = np.abs((weights * spectra).sum(axis=1)) ** 2
+    joint = power_of((weights * spectra).sum(axis=1))
     return joint + apart * (weights * weights * power).sum(axis=1)

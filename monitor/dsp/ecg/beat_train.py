@@ -1,30 +1,131 @@
 """What the two spectral ECG methods share: the rate of a train of QRS bumps."""
 
+from abc import abstractmethod
+from dataclasses import dataclass
+
 import numpy as np
+from scipy import fft
 
-from monitor.dsp.block import Floats
-from monitor.dsp.rate_method import Observation
-from monitor.dsp.spectrum import comb_scores, scaled
-from monitor.dsp.windows import joint_power
+from monitor.dsp.block import Block, Floats
+from monitor.dsp.ecg.strip_cycles import time_cycles
+from monitor.dsp.filters import Decimator, StreamingFilter, butterworth
+from monitor.dsp.findings import Findings, Quality, Seconds, Setup, Trace
+from monitor.dsp.rate_method import Observation, RateMethod
+from monitor.dsp.spectrum import BINS, STATES_BPM, comb_scores, fundamental_bpm, scaled, to_highest
+from monitor.dsp.windows import WINDOW_S, SecondWindows, joint_power, line_spectra, unit_power
 
-WORKING_RATE_HZ = 200.0
-
+SHORTEST_STRIP_S = 1.0
+LONGEST_STRIP_S = 30.0  # a longer recording has no single peak, and is followed second by second
+_WORKING_RATE_HZ = 200.0
+_BAND_ORDER = 3
+_SETTLING_S = 0.12  # lets a beat at the very end of a strip out of the filters
 _SCORE_SCALE = 8.0
 _JUMP_COST = 16.0  # about two seconds of a clear rhythm elsewhere
-_TALLEST_SHARE = 0.025  # of the time: one tall artefact then counts no more than a beat
-_LEAST_DEPTH = 0.15  # of the mean; hum gives a level envelope
+_TALLEST = 0.975  # cut at this quantile, one tall artefact counts no more than a beat
+_LEAST_DEPTH = 1.3  # of the tallest over the median; hum gives a level envelope
 
 
-def observe_train(envelopes: Floats) -> Observation:
-    """From (second, row, time) windows of QRS envelopes."""
-    bumps = level_bumps(envelopes)
-    depth = scaled(bumps.std(axis=-1), envelopes.mean(axis=-1))
-    deep = depth > _LEAST_DEPTH
-    power = joint_power((bumps - bumps.mean(axis=-1, keepdims=True)) * deep[..., None])
-    return Observation(power, _SCORE_SCALE * comb_scores(power), _JUMP_COST, deep.sum(axis=1) > 0)
+@dataclass(frozen=True)
+class Envelopes:
+    """The columns that a method makes of the QRS band."""
+
+    names: tuple[str, ...]
+    rate_hz: float
+    delay_s: float
 
 
-def level_bumps(envelopes: Floats) -> Floats:
-    """The envelopes with their tallest bumps cut down."""
-    tallest = int((1 - _TALLEST_SHARE) * envelopes.shape[-1])
-    return np.minimum(envelopes, np.sort(envelopes)[..., tallest, None])
+class BeatTrain(RateMethod):
+    """Tracks the rhythm of QRS envelopes; in hindsight, takes a short strip as a whole."""
+
+    _envelopes: Envelopes
+
+    def __init__(self, setup: Setup, band_hz: tuple[float, float]) -> None:
+        super().__init__(setup)
+        self._decimator = Decimator(setup.rate_hz, _WORKING_RATE_HZ)
+        self._rate_hz = self._decimator.rate_hz
+        self._band = StreamingFilter(butterworth(_BAND_ORDER, band_hz, self._rate_hz, "bandpass"))
+        self._band_delay_s = 2 / (np.pi * (band_hz[1] - band_hz[0]))  # in mid-band, at this order
+        self._band_count = self._envelope_count = 0
+        self._latest = 0.0
+        self._strip: list[tuple[Floats, Floats]] = []
+        self._summed = np.zeros(len(STATES_BPM))
+
+    @abstractmethod
+    def _envelop(self, band: Floats) -> Floats:
+        """The next rows of the envelopes, from the next samples of the QRS band."""
+
+    def _start(self, block: Block) -> SecondWindows:
+        return SecondWindows(self._envelopes.rate_hz, len(self._envelopes.names), WINDOW_S)
+
+    def _filter(self, block: Block) -> tuple[Floats, dict[str, Trace]]:
+        wave = self._decimator.push(block.samples)
+        band = self._band.push(wave)
+        envelopes = self._envelop(band)
+        traces = self._traces(band, envelopes) if self._setup.traces else {}
+        self._band_count += len(band)
+        self._envelope_count += len(envelopes)
+        if not self._setup.hindsight or self._band_count > LONGEST_STRIP_S * self._rate_hz + 1:
+            self._strip.clear()
+        elif len(wave):
+            self._strip.append((band, envelopes))
+            self._latest = wave[-1]
+        return envelopes, traces
+
+    def _traces(self, band: Floats, envelopes: Floats) -> dict[str, Trace]:
+        origin_s, rate_hz = self._decimator.offset_s - self._band_delay_s, self._envelopes.rate_hz
+        traces = {
+            "band-passed": Trace(origin_s + self._band_count / self._rate_hz, self._rate_hz, band)
+        }
+        start_s = origin_s - self._envelopes.delay_s + self._envelope_count / rate_hz
+        for name, values in zip(self._envelopes.names, envelopes.T, strict=True):
+            traces[name] = Trace(start_s, rate_hz, values)
+        return traces
+
+    def _observe(self, windows: Floats) -> Observation:
+        bumps = _bumps(windows)
+        power = joint_power(line_spectra(bumps))
+        self._summed += np.sqrt(to_highest(power)[:, STATES_BPM]).sum(axis=0)
+        return Observation(power, _SCORE_SCALE * comb_scores(power), _JUMP_COST)
+
+    def finish(self) -> Findings:
+        if self._strip:
+            band = self._band.push(np.full(round(_SETTLING_S * self._rate_hz), self._latest))
+            self._strip.append((band, self._envelop(band)))
+        return super().finish()
+
+    def review(self) -> Findings:
+        seconds = super().review().seconds
+        if self._strip and self._band_count >= SHORTEST_STRIP_S * self._rate_hz:
+            return self._review_strip(seconds)
+        known = np.empty(0) if seconds.bpm is None else seconds.bpm[np.isfinite(seconds.bpm)]
+        peak_hz = float(known.mean() / 60) if len(known) else None
+        return Findings(seconds=seconds, spectrum=self._spectrum(self._summed, peak_hz))
+
+    def _review_strip(self, seconds: Seconds) -> Findings:
+        band, envelopes = map(np.concatenate, zip(*self._strip, strict=True))
+        padded = round(60 * self._envelopes.rate_hz)
+        spectra = fft.fft(_bumps(envelopes.T[None]), padded)[..., :BINS]
+        amplitude = np.sqrt(joint_power(spectra)[0])
+        beat_hz = fundamental_bpm(amplitude) / 60
+        cycles = time_cycles(band, self._rate_hz, beat_hz) if amplitude.any() else None
+        shown = bool((seconds.quality == Quality.GOOD).any())
+        if not (shown or (cycles and cycles.plain)):
+            return Findings(seconds=seconds, spectrum=self._spectrum(amplitude[STATES_BPM], None))
+        beat_hz = cycles.rate_hz if cycles else beat_hz
+        if not shown:
+            quality = np.full_like(seconds.quality, Quality.GOOD)
+            seconds = Seconds(quality, np.full(len(seconds), 60 * beat_hz))
+        spectrum = self._spectrum(amplitude[STATES_BPM], beat_hz)
+        return Findings(seconds=seconds, spectrum=spectrum, overall_bpm=60 * beat_hz)
+
+
+def _bumps(envelopes: Floats) -> Floats:
+    """The envelopes' energy, with unit power about its mean; zero where an envelope is level.
+
+    What lies below the median is noise between the beats, and is cut off like the tallest bumps.
+    """
+    count, ranked = envelopes.shape[-1], np.sort(envelopes)
+    lowest, tallest = ranked[..., count // 2, None], ranked[..., int(count * _TALLEST), None]
+    energy = scaled(np.clip(envelopes, lowest, tallest), tallest) ** 2
+    deep = tallest > _LEAST_DEPTH * lowest
+    return unit_power(energy - energy.mean(axis=-1, keepdims=True)) * deep

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy import ndimage
 
 from monitor.dsp.block import Floats
 from monitor.dsp.spectrum import scaled, vertex
@@ -28,9 +29,10 @@ class Cycles:
     plain: bool  # every cycle holds the same complex and little else
 
 
-def time_cycles(wave: Floats, envelope: Floats, rate_hz: float, beat_hz: float) -> Cycles | None:
-    """From the QRS band of a strip and its envelope. None if the cycles cannot be found."""
+def time_cycles(wave: Floats, rate_hz: float, beat_hz: float) -> Cycles | None:
+    """From the QRS band of a strip. None if the cycles cannot be found."""
     period, reach = rate_hz / beat_hz, max(1, round(_QRS_REACH_S * rate_hz))
+    envelope = ndimage.uniform_filter1d(np.abs(wave), reach // 2 + 1)
     turns = np.exp(2j * np.pi * np.arange(len(wave)) / period)
     first = np.angle(turns @ (envelope - envelope.mean())) / (2 * np.pi) * period
     expected = np.arange(first - period, len(wave) + period, period)

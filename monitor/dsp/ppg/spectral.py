@@ -25,7 +25,9 @@ from monitor.dsp.windows import (
     SecondWindows,
     burst_power,
     joint_power,
-    power_spectra,
+    line_spectra,
+    power_of,
+    unit_power,
 )
 
 _DRIFT_HZ, _HIGHEST_HZ = 0.5, 9.0
@@ -91,7 +93,8 @@ class Spectral(RateMethod):
         pulse, motion = windows[:, : self._channels], windows[:, self._channels :]
         cleaned = self._canceller.push(pulse, motion) if self._canceller else pulse
         loudness = burst_power(cleaned)
-        power = to_highest(joint_power(scaled(cleaned, np.sqrt(loudness)), _APART))
+        levelled = unit_power(scaled(cleaned, np.sqrt(loudness)))
+        power = to_highest(joint_power(line_spectra(levelled), _APART))
         lines = line_scores(power)
         moving, from_motion = np.zeros(len(power), bool), None
         if self._canceller:
@@ -149,11 +152,13 @@ def _motion_lines(
     pulse: Floats, cleaned: Floats, motion: Floats
 ) -> tuple[Floats, Bools, tuple[Bools, Bools]]:
     """The accelerometer's spectrum by how much it explains, whether it moves, and its remnants."""
-    before = power_spectra(pulse[..., -WINDOW:])
-    after = power_spectra(cleaned)
+    before = power_of(line_spectra(pulse[..., -WINDOW:]))
+    after = power_of(line_spectra(cleaned))
     total = before.sum(axis=2, keepdims=True)
     explained = scaled(before - after, total).sum(axis=2).clip(0).max(axis=1)
-    shaking = to_highest(power_spectra(motion[..., -WINDOW:]).sum(axis=1)) * explained[:, None]
+    shaking = (
+        to_highest(power_of(line_spectra(motion[..., -WINDOW:])).sum(axis=1)) * explained[:, None]
+    )
     before, after = scaled(before, total).sum(axis=1), scaled(after, total).sum(axis=1)
     shaken = shaking > _SHAKEN_LINE
     removed = shaken & (after < _SURVIVES * before)
