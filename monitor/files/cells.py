@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from enum import IntEnum
 from statistics import median
 from typing import Literal
@@ -16,7 +17,7 @@ _MISSING = re.compile(
     re.I,
 )
 _UNIT = re.compile(r"(?<=[\d.])\s*([munµμ]?[Vs]|volts?|%|bpm|BPM|sec|g)$")
-_SPACING = re.compile(r"(?<=\d)[ \xa0\u202f\u2009'\u2019](?=\d{3}(?!\d))")
+_SPACING = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 _BOTH_MARKS = re.compile(r"[-+]?\d{1,3}(?:(,\d{3})+\.|(\.\d{3})+,)\d+")
 _LEAD_OFF = re.compile(r"!+|(leads?|electrodes?)[ _-]?(are |is )?off\W*", re.I)
@@ -44,7 +45,7 @@ def odd_line_kind(line: str) -> Kind:
         return Kind.LEAD_OFF
     if is_missing(text):
         return Kind.JUNK
-    if text.startswith(("#", "//", "%", "---", "...")):
+    if text.startswith(("#", "//", "%", "---", "...", "```")):
         return Kind.BLANK
     if _WORD.search(text) and not _GARBLE.search(text) and not _BARE_WORD.fullmatch(text):
         return Kind.MESSAGE
@@ -91,5 +92,5 @@ def number_style(cells: list[str]) -> Style:
 
 
 def _bare(cell: str) -> str:
-    text = cell.strip(QUOTES).replace("\u2212", "-")
+    text = unicodedata.normalize("NFKC", cell).strip(QUOTES).replace("\u2212", "-")
     return _SPACING.sub("", _UNIT.sub("", text))

@@ -75,7 +75,7 @@ def is_time(name: str) -> bool:
 
 
 def is_index(name: str) -> bool:
-    return not is_time(name) and _INDEX.search(words(name)) is not None
+    return name != "I" and not is_time(name) and _INDEX.search(words(name)) is not None
 
 
 def is_distance(name: str) -> bool:

@@ -7,11 +7,11 @@ import numpy as np
 from monitor.dsp.block import Block, Bools, Floats, Signal
 from monitor.errors import AmbiguousFileError
 from monitor.files import column_names as naming
+from monitor.files import waveform_checks as checks
 
 MIN_CHANGE_SHARE = 0.15  # a rate changes once a beat: one row in seven at 220 bpm and 25 Hz
 MAX_FLAG_LEVELS = 3
-MIN_STRUCTURE = 0.25  # the correlation with the next few samples, which white noise lacks
-COPY_CORRELATION = 0.9  # raw and smoothed, or counts and volts
+MAX_RIVALS = 12
 STRONG_RANK = 3
 
 
@@ -100,8 +100,9 @@ class Columns:
             unsure = any(not self.ticks_evenly(n) for n in self.clocks) and not self._waves(pool)
             return Choice(tuple(pool), axes, flags, is_guess=unsure)
         named = [n for n in pool if naming.rank(self.names[n]) <= STRONG_RANK]
-        if len(named) < 2 and self._is_wrapped(pool):
-            return Choice(tuple(pool), axes, flags, wrapped=True)
+        for cells in (free, pool):  # in a few rows, some cells rise like a clock by chance
+            if len(named) < 2 and checks.is_wrapped(self.values[:, cells]):
+                return Choice(tuple(cells), axes, flags, wrapped=True)
         waves = self._waves(pool)
         if named:
             other_kind = {
@@ -113,8 +114,11 @@ class Columns:
             return Choice((self._guess(pool),), axes, flags, is_guess=True)
         waves = [n for n in waves if not naming.is_something_else(self.names[n])] or waves
         waves = [n for n in waves if self._rank(n) == min(map(self._rank, waves))]
-        waves = [n for n in waves if _structure(self._present[n]) > MIN_STRUCTURE] or waves
-        rivals = tuple(n for n in waves[1:] if not self._is_copy(waves[0], n))
+        waves = [n for n in waves if not checks.is_noise(self._present[n])] or waves
+        first = self.values[:, waves[0]]
+        rivals = tuple(
+            n for n in waves[1:MAX_RIVALS] if not checks.is_copy(first, self.values[:, n])
+        )
         return Choice((waves[0],), axes, flags, rivals=rivals)
 
     def explain(self, choice: Choice) -> str:
@@ -153,7 +157,9 @@ class Columns:
         rises, falls = steps[steps > 0], steps[steps < 0]
         if len(self.numeric) == 1:
             return False
-        if naming.is_time(name) and len(falls) <= len(rises) / 3:
+        if checks.is_ramp(self._present[column]) or (
+            naming.is_time(name) and len(falls) <= len(rises) / 3
+        ):
             return True
         if self._rank(column) <= STRONG_RANK or len(rises) < 4 or len(falls) > len(rises) / 6:
             return False
@@ -174,37 +180,9 @@ class Columns:
 
         return max(pool, key=promise)
 
-    def _is_wrapped(self, pool: list[int]) -> bool:
-        """Whether each row's end leads into the next row's start, as one cell into the next."""
-        values = self.values[:, pool]
-        values = values[np.isfinite(values).all(axis=1)]
-        if len(values) < 8:
-            return False
-        along = np.abs(np.diff(values)).mean(axis=0)
-        onward = np.abs(values[1:, 0] - values[:-1, -1]).mean()
-        backward = np.abs(values[1:, -1] - values[:-1, 0]).mean()
-        down = np.abs(np.diff(values, axis=0)).mean()
-        even = along.mean() / 3 < onward < 2 * along.mean() and along.max() < 4 * along.mean()
-        return bool(even and onward < 0.8 * backward and max(onward, along.mean()) < 0.9 * down)
-
-    def _is_copy(self, first: int, second: int) -> bool:
-        pair = self.values[:, [first, second]]
-        pair = pair[np.isfinite(pair).all(axis=1)]
-        return len(pair) > 1 and abs(_correlation(*pair.T)) > COPY_CORRELATION
-
 
 def _forms(name: str) -> tuple[str, str, str, str]:
     """As written; in lower case; without the part in brackets; that part alone."""
     lower = name.casefold().replace("[", "(").replace("]", ")")
     stem, _, inner = lower.partition("(")
     return name, lower, stem.strip(), inner.rstrip(") ")
-
-
-def _structure(column: Floats) -> float:
-    return max(abs(_correlation(column[lag:], column[:-lag])) for lag in (1, 2, 3))
-
-
-def _correlation(first: Floats, second: Floats) -> float:
-    first, second = first - first.mean(), second - second.mean()
-    scale = np.linalg.norm(first) * np.linalg.norm(second)
-    return float(first @ second / scale) if scale else 0.0

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from monitor.dsp.block import Floats
 from monitor.files import stamps
 from monitor.files.cells import QUOTES, Kind, Style, number, number_style, odd_line_kind
+from monitor.files.column_names import UNRANKED, rank
 
 Kinds = NDArray[np.int8]
 
@@ -142,7 +143,7 @@ class Delimited:
 
     def _learn_column(self, column: int, cells: list[str], style: Style) -> None:
         values = [number(cell, style) for cell in cells]
-        if sum(stamps.CELL.fullmatch(cell.strip()) is not None for cell in cells) > len(cells) / 2:
+        if sum(stamps.match_cell(cell) is not None for cell in cells) > len(cells) / 2:
             self.stamp_columns.append(column)
             self._readers[column] = stamps.StampReader().cell
         elif sum(value is not None for value in values) > len(cells) / 2:
@@ -150,10 +151,13 @@ class Delimited:
             self._readers[column] = partial(_point if style == "point" else number, style=style)
         elif column + 1 < self.width:  # "ECG,436" names its value, and may take turns with "PPG,"
             tags = [cell.strip(QUOTES) for cell in cells]
-            if len(set(tags)) == 1:
+            changes = sum(a != b for a, b in pairwise(tags))
+            others = len(tags) - Counter(tags).most_common(1)[0][1]
+            if not changes:
                 self.labels[column + 1] = tags[0]
+                self.has_tags |= column == 0 and rank(tags[0]) < UNRANKED
             elif all(tag[:1].isalpha() for tag in tags) and len(set(tags)) < len(tags) / 3:
-                self.has_tags |= sum(a != b for a, b in pairwise(tags)) > len(tags) / 4
+                self.has_tags |= changes > max(others / 2, 1)
 
     def _parse_regular(self, lines: list[str]) -> Floats | None:
         """numpy's parser is several times faster than ours, but takes only faultless lines."""

@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from monitor.dsp.block import MAX_RATE_HZ, MIN_RATE_HZ, Signal
 from monitor.files.cells import QUOTES, number
@@ -22,7 +23,7 @@ _RATE_KEYS = (
 )
 _PERIOD_KEYS = (
     r"(?:sampl(?:e|ing)[\s_-]?|^\W*)(?:interval|period)|sampl(?:e|ing)[\s_-]?time"
-    r"|\bdt|delta[\s_]?[tx]|time[\s_]?step"
+    r"|\bdt|^increment|delta[\s_]?[tx]|time[\s_]?step"
 )
 # Each tier counts only where those before it found nothing. True marks a period.
 _TIERS = (
@@ -71,11 +72,15 @@ def read_header(lines: list[str], layout: Layout) -> Header:
 
 def stated_rates_hz(lines: list[str]) -> tuple[float, ...]:
     lines = [line[:MAX_ROW_LENGTH].lower() for line in lines]
+    for keys, values in pairwise([line.split(",") for line in lines]):  # a small table of settings
+        if len(keys) == len(values) > 1 and not any(cell[:1].isdecimal() for cell in keys):
+            lines += [f"{key}: {value}" for key, value in zip(keys, values, strict=True)]
+    clauses = [clause for line in lines for clause in re.split(r"[,;] (?=[a-z][^:]*$)", line)]
     for tier in _TIERS:
         rates = [
             _rate_hz(match, is_period)
             for pattern, is_period in tier
-            for line in lines
+            for line in (lines if tier is _TIERS[0] else clauses)
             if tier is _TIERS[0] or not _OTHER_FREQUENCY.search(line)
             for match in re.finditer(pattern, line)
         ]

@@ -42,9 +42,14 @@ class Labelled:
         self.labels = [label if not place else "" for label, place in self._keys]
         self.stamp_columns = [0] if self._stamped else []
         # Where labels take turns, a line each, the last of the commonest completes a row.
-        commonest = [key for key in self._keys if counts[key] >= most - max(1, most / 20)]
+        led = sum(("", 0) in row and any(label for label, _ in row) for row in rows)
+        has_lead = led > len(rows) / 2  # a number before the label, such as a time
+        turns = {key: counts[key] for key in self._keys if key[0] or not has_lead}
+        most = max(turns.values(), default=0)
+        commonest = [key for key in turns if turns[key] >= most - max(1, most / 20)]
         together = sum(all(key in row for key in self._keys) for row in rows)
         self._anchor = commonest[-1] if commonest and together < most / 2 else None
+        self._own_keys = set(turns) or set(self._keys)
         self._latest = dict.fromkeys(self._keys, math.nan)
         whole = (x for x, row in zip(sample, rows, strict=True) if list(row) == self._keys)
         self._template = None if self._anchor or self._stamped else _template(next(whole, ""))
@@ -79,7 +84,7 @@ class Labelled:
     def _kind(self, line: str, values: dict[tuple[str, int], float]) -> Kind:
         if line.startswith("#"):
             return Kind.BLANK
-        if any(key in self._latest for key in values):
+        if not self._own_keys.isdisjoint(values):
             # S4x6 would read as S4, with a new label x.
             torn = any(len(key[0]) < 3 or key[1] for key in values if key not in self._seen)
             return Kind.JUNK if torn or _GARBLED_VALUE.search(line) else Kind.SAMPLE

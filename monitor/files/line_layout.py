@@ -13,13 +13,14 @@ from monitor.files.fast_numbers import Lines, floats
 from monitor.files.labelled import NAMED_VALUE, TIME_LABEL, Labelled
 
 SAMPLE_LINES = 400  # enough to meet a form that one line in a hundred has
+FIRST_LINES = 200  # a header line that parses as a row is looked for among these
 MAX_COLUMNS = 256
 MAX_ROW_LENGTH = 32 * MAX_COLUMNS
 _DIGIT = re.compile(r"\d")
 _BYTES_REPR = re.compile(r"\bb(?=['\"])|\\[rn]|['\"]")
-_BRACKETED = re.compile(r"\s*[\[(<{][^:=]*[\])>}][,;\s]*")
-_UNIT_OR_WORD = re.compile(r"\b(?!nan|na\b|null|none|inf|true|false)[a-z]{2}", re.IGNORECASE)
-_NO_BRACKETS = str.maketrans("", "", "[]()<>{}")
+_BRACKETED = re.compile(r"\s*(?:[\[(<{][^:=]*[\])>}][,;\s]*|(?:[$@>]|/?\*)[^:=]*)")
+_UNIT_OR_WORD = re.compile(r"\b(?!nan|na\b|null|none|inf|true|false)[a-z]{2}|^-$", re.IGNORECASE)
+_NO_BRACKETS = str.maketrans("", "", "[]()<>{}$@*/")
 _LABEL_THEN_NUMBER = re.compile(r"[^\W\d][ \[(]*[-+]?\d")
 
 
@@ -93,14 +94,24 @@ class Layout:
             return None
         usual = samples.mean(axis=0) >= 0.9 * samples.mean(axis=0).max()
         good = ((kinds == Kind.SAMPLE) & present[:, usual].all(axis=1)) | (kinds == Kind.LEAD_OFF)
-        incomplete = (kinds == Kind.SAMPLE) & ~good & (present[:, 0] | (self.width == 1))
+        wordy = np.array(
+            [bool(_UNIT_OR_WORD.search(self.heading(lines[n]))) for n in places[:FIRST_LINES]]
+        )
+        if (
+            not self.is_labelled
+            and wordy[kinds[:FIRST_LINES] == Kind.SAMPLE].sum() < len(wordy) / 10
+        ):
+            kinds[:FIRST_LINES][wordy & (kinds[:FIRST_LINES] == Kind.SAMPLE)] = Kind.MESSAGE
+            good &= kinds != Kind.MESSAGE
+        has_start = present[:, 0] | (self.width == 1) | self.is_labelled
+        incomplete = (kinds == Kind.SAMPLE) & ~good & has_start
         odd = np.isin(kinds, (Kind.JUNK, Kind.MESSAGE))
         for row in np.flatnonzero(good).tolist():
             if odd[row + 1 : row + 7].sum() > 2 or _numbers_columns(values[row:]):
                 continue
             if odd[row + 1 : row + 2].any() and not self.is_labelled:
                 continue
-            while row and incomplete[row - 1] and not _UNIT_OR_WORD.search(lines[places[row - 1]]):
+            while row and incomplete[row - 1]:
                 row -= 1
             # Where labels take turns, the first row begins on the lines before it.
             return int(places[row - 1] + 1 if row else 0) if self.is_labelled else int(places[row])

@@ -28,7 +28,7 @@ _SIGNALS: dict[bytes, Signal] = {b"ppg": "ppg", b"ecg": "ecg"}
 
 
 def is_recording(first_piece: bytes) -> bool:
-    return _START.match(first_piece) is not None
+    return _START.match(_plain(first_piece)) is not None and b"format_version" in first_piece
 
 
 class RecordingInput:
@@ -62,7 +62,7 @@ class RecordingInput:
 
     def _read(self, body: "_Body") -> Iterator[Block]:
         started = False
-        for piece in self._text.pieces():
+        for piece in map(_plain, self._text.pieces()):
             if not started and (title := _START.match(piece)):
                 piece, started = b"#" + piece[title.end() :], True
             if piece.endswith(b"\n") or b"end" in self._notes:  # else the last line is torn
@@ -75,7 +75,7 @@ class RecordingInput:
 
     def _scan(self) -> None:
         lost = 0
-        for piece in self._text.pieces():
+        for piece in map(_plain, self._text.pieces()):
             if not self._width and piece.endswith(b"\n") and (line := _SAMPLE_LINE.search(piece)):
                 self._width = 2 if line[2] else 1
             if b"#" not in piece:
@@ -214,6 +214,11 @@ class _Body:
             off = _held(self._lead_off, rows, states, len(samples))
             self._lead_off = off[-1:]
         yield from repeated(Block(samples, second, motion, off if off is None else off > 0), counts)
+
+
+def _plain(piece: bytes) -> bytes:
+    """Mail programs and word processors turn spaces into no-break spaces."""
+    return piece.replace(b"\xc2\xa0", b" ") if b"\xc2" in piece else piece
 
 
 def _held(before: Floats, rows: Places, readings: Floats, count: int) -> Floats:

@@ -19,7 +19,7 @@ from monitor.files.text_input import MAX_LINE_BYTES, PIECE_BYTES, MemoryText, Te
 MAX_CHANNEL_LINES = 16
 MIN_SERIES_CELLS = 20  # a file's only line of numbers is a series if it has this many
 _SERIES_BYTES = b"-+0123456789.e ,;|\t[](){}\"'"
-_LABEL = re.compile(rb"[^\d,;\t=:]{1,40}\d{0,2}[,;\t=:]\s*")
+_LABEL = re.compile(rb"[^\d,;\t=:]{1,40}\d{0,2}[,;\t=:]\s*|[\d:.]+ -> ")
 _BRACKETS = b"[](){}\"'"
 _EDGE = 2000  # bytes of a long line that show what it is
 
@@ -48,7 +48,8 @@ class Flattened:
         wordy = re.search(rb"[A-Za-z]{3}", values[:200].lower().replace(b"nan", b""))
         if wordy or line.startswith(b"#"):
             return line
-        return label + b"\n" + values.translate(None, _BRACKETS).replace(self._separator, b"\n")
+        values = values.translate(None, _BRACKETS).rstrip(b"; ")
+        return (b"# " + label + b"\n") * bool(label) + values.replace(self._separator, b"\n")
 
 
 def reshaped(text: Text) -> Text:
@@ -77,7 +78,7 @@ def reshaped(text: Text) -> Text:
 def _labelled(line: bytes) -> tuple[bytes, bytes]:
     """Only a long line is taken to start with its own name."""
     label = _LABEL.match(line) if len(line) > MAX_COLUMNS else None
-    named = label and re.search(rb"[A-Za-z]", label[0])
+    named = label and re.search(rb"[A-Za-z>]", label[0])
     return (label[0].strip(b" ,;\t=:\"'"), line[label.end() :]) if label and named else (b"", line)
 
 

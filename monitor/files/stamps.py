@@ -19,21 +19,34 @@ _DATE = (
 )
 
 
-def _pattern(comma_fraction: str) -> str:
+def _pattern(comma_fraction: str, after_year: str) -> str:
     return (
         rf"[\"'\[(]{{0,2}}(?:(?P<date>{_DATE})(?:T|,? +|_)|(?P<days>\d{{1,3}}) (?:days? )?)??"
         r"(?:(?P<hours>\d{1,3}):|(?=\d+:\d\d[.,]\d))(?P<minutes>\d{1,3}):(?P<seconds>\d\d?)"
         rf"(?:(?:\.|{comma_fraction})(?P<fraction>\d{{1,12}})|:(?P<ms>\d{{1,3}}))?(?!\d)"
         r"(?:\s?(?P<half>[AaPp])\.?[Mm]\b\.?)?(?:Z| UTC| ?(?P<zone>[-+]\d\d:\d\d|\+\d{4}))?"
-        rf"(?: (?:\d{{4}}|{_DATE})(?=\]))?[\"'\])]{{0,2}}"
+        rf"(?: (?:\d{{4}}|{_DATE})(?={after_year}))?[\"'\])]{{0,2}}"
     )
 
 
-CELL = re.compile(_pattern(","))
+CELL = re.compile(_pattern(",", r"\]|$"))
 # In "12:00:00,436" the comma starts the sample, unless another separator follows.
 PREFIX = re.compile(
-    " *" + _pattern(r",(?=\d+(?:[\"\]]|[;\t ]+[^\s,;]))") + r" *(?:-?>|[,;\t|:]|- )? *"
+    " *" + _pattern(r",(?=\d+(?:[\"\]]|[;\t ]+[^\s,;]))", r"\]") + r" *(?:-?>|[,;\t|:]|- )? *"
 )
+
+
+_COMPACT = re.compile(
+    r"(20\d\d)-?([01]\d)-?([0-3]\d)[T_ -]?([0-2]\d)[-._]?([0-5]\d)[-._]?([0-5]\d)[-._]?(\d*)"
+)
+
+
+def match_cell(text: str) -> re.Match[str] | None:
+    """Also takes 20250301100050.25 and 2025-03-01_10-00-50, as file names have it."""
+    text = text.strip()
+    if ":" not in text and (compact := _COMPACT.fullmatch(text)):
+        text = "{}-{}-{} {}:{}:{}.{}0".format(*compact.groups())
+    return CELL.fullmatch(text)
 
 
 class StampReader:
@@ -45,7 +58,7 @@ class StampReader:
         self._day = 0
 
     def cell(self, text: str) -> float | None:
-        match = CELL.fullmatch(text.strip())
+        match = match_cell(text)
         return self.seconds(match) if match else math.nan if not text.strip() else None
 
     def peel(self, lines: list[str]) -> tuple[Floats, list[str]]:

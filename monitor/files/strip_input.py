@@ -29,8 +29,7 @@ def read_strip(table: Table, options: ReadOptions) -> Recording | None:
     x_name, y_name = (table.header.names[axis] for axis in axes)
     if len(np.unique(x)) < MIN_POINTS:
         return None
-    is_axis = naming.is_time(x_name) or naming.is_distance(x_name) or x_name.lower() == "x"
-    if not is_axis and max((np.diff(x) > 0).mean(), (np.diff(x) < 0).mean()) < 0.75:
+    if not _is_axis(x_name) and max((np.diff(x) > 0).mean(), (np.diff(x) < 0).mean()) < 0.75:
         return None
     if speed is None and not _is_digitized(x, y, x_name, options.rate_hz is not None):
         return None
@@ -79,7 +78,8 @@ def _axes(table: Table, options: ReadOptions) -> list[int] | None:
     free = columns.numeric
     if len(free) > 2 and (np.diff(table.head[:, free[0]]) == 1).all():  # the points' numbers
         free = free[1:]
-    x = next((n for n in free if naming.is_time(columns.names[n])), free[0])
+    rising = {n: (np.diff(table.head[:, n]) > 0).sum() > 0.75 * len(table.head) for n in free}
+    x = max(free, key=lambda n: (_is_axis(columns.names[n]), rising[n]))
     if options.columns:
         y = columns.find(options.columns[0], "--column")
     elif len(free) == 2:
@@ -87,6 +87,11 @@ def _axes(table: Table, options: ReadOptions) -> list[int] | None:
     else:
         return None
     return None if x == y else [x, y]
+
+
+def _is_axis(name: str) -> bool:
+    words = naming.words(name).split()
+    return naming.is_time(name) or "x" in words or (naming.is_distance(name) and "y" not in words)
 
 
 def _is_digitized(x: Floats, y: Floats, name: str, has_rate: bool) -> bool:

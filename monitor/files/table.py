@@ -9,7 +9,7 @@ import numpy as np
 from monitor.dsp.block import Floats
 from monitor.errors import AmbiguousFileError, MonitorError
 from monitor.files.columns import Columns
-from monitor.files.header import read_header
+from monitor.files.header import read_header, stated_rates_hz
 from monitor.files.line_layout import MAX_COLUMNS, Rows, learn_layout
 from monitor.files.text_input import Text, decode
 
@@ -18,6 +18,7 @@ MAX_PREAMBLE_BYTES = 1 << 20
 HEADER_LINES = 300  # of a longer preamble, this many from each end are read
 JUDGED_ROWS = 20_000
 PREVIEW_ROWS = 8
+TAIL_BYTES = 2000
 # An Empatica file opens with two bare numbers: the Unix time, and the rate.
 _EMPATICA = re.compile(rb"[12]\d{9}(?:\.\d+)?\n(\d{1,4})(?:\.0+)?\n-?\d{1,6}(?!\d)")
 
@@ -30,6 +31,17 @@ def head_lines(text: Text, size: int = HEAD_BYTES) -> list[bytes]:
         if size < 0:
             break
     return list(filter(None, b"".join(pieces).split(b"\n")))
+
+
+def _is_torn(last_line: bytes, before: bytes) -> bool:
+    """Whether a last line without its end is shorter than its like, as 51 is after 512."""
+    lengths = [len(line) for line in before[-TAIL_BYTES:].split(b"\n")[1:] if line]
+    if b"\n" in last_line or len(lengths) < 8 or not last_line[-1:].isdigit():
+        return False
+    separators = [len(re.findall(rb"[,;\t ]", x)) for x in (last_line, before.split(b"\n")[-2])]
+    return len(last_line) < min(lengths) and (
+        b"." not in last_line or separators[0] < separators[1]
+    )
 
 
 class Table:
@@ -55,13 +67,22 @@ class Table:
         del preamble[HEADER_LINES:-HEADER_LINES]
         self.header = read_header(list(map(decode, preamble)), layout)
         self.junk = self.messages = 0
+        self.is_cut_short = False
         self.head = next(self.stretches())
         self.columns = self.columns_of(self.head)
+        constants = zip(self.header.names, self.head.T, strict=True)
+        settings = [f"{name}: {x[0]:g}" for name, x in constants if len(x) and (x == x[0]).all()]
+        self.stated_rates_hz = self.header.rates_hz or stated_rates_hz(settings)
 
     def rows(self) -> Iterator[Rows]:
         self.junk = self.messages = 0
         skip = self._start
+        before = b""
         for piece in self.text.pieces():
+            self.is_cut_short = not piece.endswith(b"\n") and _is_torn(piece, before)
+            if self.is_cut_short:
+                break
+            before = piece
             if skip:
                 lines = list(filter(None, piece.split(b"\n")))
                 piece, skip = b"\n".join(lines[skip:]), max(skip - len(lines), 0)

@@ -17,6 +17,7 @@ from monitor.files.strip_input import read_strip
 from monitor.files.table import JUDGED_ROWS, Table
 from monitor.files.text_input import Text
 from monitor.files.time_axis import Clock, Timing, Window
+from monitor.files.waveform_checks import interleaved_count
 from monitor.recording import ReadOptions, RecordingInfo
 
 MIN_SAMPLES = 2
@@ -67,9 +68,18 @@ def _choose(table: Table, options: ReadOptions) -> Choice:
                 if not later.is_guess:
                     choice = later
                     break
+    name, values = table.header.names[choice.signals[0]], table.head[:, choice.signals[0]]
+    if (
+        not options.columns
+        and naming.is_time(name)
+        and (np.diff(values) > 0).sum() > 0.9 * len(values)
+    ):
+        raise MonitorError(
+            f"{table.text.path} has times, but no samples. Export it with the signal's column."
+        )
     if choice.rivals:
         raise table.question(
-            f"Columns {table.columns.describe(*choice.signals, *choice.rivals[:12])} could each "
+            f"Columns {table.columns.describe(*choice.signals, *choice.rivals)} could each "
             "be the signal. Choose one with --column.",
             "column",
         )
@@ -86,11 +96,11 @@ class TableInput:
         self._cache: list[Window] | None = None
         self._even_period: float | None = None
         self.progress = 0.0
-        self._refuse_nonsense()
+        self._check_rows()
         if table.layout.width > 1 and not options.columns:
             self._assumptions.append(table.columns.explain(choice))
         taken = (*choice.signals, *choice.motion)
-        self._clock = time_axis.find_clock(table.columns, table.head, taken)
+        self._clock = time_axis.find_clock(table.columns, taken, self._each)
         rate_hz = self._settle_rate(options.rate_hz)
         name = table.header.names[choice.signals[0]]
         self._opened = self.info = RecordingInfo(
@@ -120,6 +130,8 @@ class TableInput:
         if self._table.layout.is_labelled:  # there, other labels are a part of the layout
             counts.popitem()
         found = [f"{what} ({count})." for what, count in counts.items() if count]
+        if self._table.is_cut_short:
+            found.append("The last line is cut short, and was left out.")
         self.info = replace(self._opened, warnings=(*self._opened.warnings, *found))
 
     def _tracked(self, blocks: Iterator[Block]) -> Iterator[Block]:
@@ -138,8 +150,13 @@ class TableInput:
 
         return time_axis.windows(parts())
 
-    def _refuse_nonsense(self) -> None:
+    def _check_rows(self) -> None:
         table = self._table
+        if table.layout.width == 1 and (turns := interleaved_count(table.columns.values[:, 0])) > 1:
+            self._warnings.append(
+                f"{turns} different quantities seem to take turns, line by line, but all are read "
+                "as samples. Print each set on one line, with commas between."
+            )
         present = int(np.isfinite(table.head[:, self._choice.signals]).sum())
         if present < MIN_SAMPLES or max(table.junk, table.messages / 3) > present:
             raise MonitorError(
@@ -166,7 +183,7 @@ class TableInput:
         return time_axis.measure(caching(), clock)
 
     def _settle_rate(self, given_hz: float | None) -> float:
-        clock, stated_hz = self._clock, self._table.header.rates_hz
+        clock, stated_hz = self._clock, self._table.stated_rates_hz
         timing = self._measure(clock) if clock else None
         timed_hz = None
         if clock and timing and clock.unit_s:
@@ -212,7 +229,7 @@ class TableInput:
         return timed_hz
 
     def _why_no_rate(self, timed_hz: float | None) -> str:
-        if stated_hz := self._table.header.rates_hz:
+        if stated_hz := self._table.stated_rates_hz:
             return f"The header names several rates: {', '.join(f'{hz:g}' for hz in stated_hz)} Hz."
         if self._clock is None:
             return "The file does not state its sampling rate."

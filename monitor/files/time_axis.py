@@ -64,14 +64,17 @@ class Timing:
         return whole if abs(rate_hz - whole) <= self.precision * rate_hz else rate_hz
 
 
-def find_clock(columns: Columns, values: Floats, taken: Iterable[int]) -> Clock | None:
-    """The best of the time columns: a board's own, unless one with a known unit contradicts it."""
+def find_clock(columns: Columns, taken: Iterable[int], each: int) -> Clock | None:
+    """The best of the time columns: a board's own, unless one with a known unit contradicts it.
+
+    A row holds `each` samples.
+    """
     found = []
     for column in sorted(set(columns.clocks) - set(taken)):
-        clock = _clock(columns, column, values[:, column])
-        if clock and (pace := find_pace(values[:, column], clock.is_counter)):
+        clock = _clock(columns, column, each)
+        if clock and (pace := find_pace(columns.values[:, column], clock.is_counter)):
             found.append((clock, pace))
-    timed = [(c, p.period * c.unit_s, p.usual_step / p.period) for c, p in found if c.unit_s]
+    timed = [(c, p.period * c.unit_s / each, p.usual_step / p.period) for c, p in found if c.unit_s]
     if not timed:
         return found[0][0] if found else None
     _, period_s, _ = min(timed, key=lambda t: (not _is_plausible(t[1]), t[0].is_guessed))
@@ -79,8 +82,8 @@ def find_clock(columns: Columns, values: Floats, taken: Iterable[int]) -> Clock 
     return min(agreeing, key=lambda t: (t[2] > 1.5, t[0].is_guessed))[0]
 
 
-def _clock(columns: Columns, column: int, times: Floats) -> Clock | None:
-    name = columns.names[column]
+def _clock(columns: Columns, column: int, each: int) -> Clock | None:
+    name, times = columns.names[column], columns.values[:, column]
     if column in columns.stamp_columns:
         return Clock(column, 1.0)
     is_time = naming.is_time(name)
@@ -88,23 +91,25 @@ def _clock(columns: Columns, column: int, times: Floats) -> Clock | None:
         return Clock(column, unit_s)
     times = times[np.isfinite(times)]
     pace = find_pace(times)
-    if pace is None:
+    if pace is None or (not is_time and (naming.is_something_else(name))):
         return None
+    period = pace.period / each
     steps, start = np.diff(times), float(np.median(times))
     for unit_s in (1.0, 1e-3, 1e-6, 1e-9):
-        if _EPOCH_S[0] < start * unit_s < _EPOCH_S[1] and _is_plausible(pace.period * unit_s):
+        if _EPOCH_S[0] < start * unit_s < _EPOCH_S[1] and _is_plausible(period * unit_s):
             return Clock(column, unit_s, is_guessed=True)
     by_ones = np.median(steps[steps > 0]) == 1
     # A "time" of 0, 1, 2 may be an index; one that starts anywhere else is millis().
     if naming.is_index(name) or (by_ones and not (is_time and (times[0] > 1 or pace.period != 1))):
         counts_rows = by_ones and (steps == 1).mean() > 0.7
         return Clock(column, None, is_counter=True) if counts_rows else None
-    if not is_time and name not in ("", "x", "X") and (steps > 0).mean() < 0.9:
+    has_other_name = name not in ("", "x", "X")
+    if not is_time and (pace.restarts > 2 or (has_other_name and (steps > 0).mean() < 0.9)):
         return None
-    if is_time and pace.period < 1e-5 and (start < 1 or _SPREADSHEET_DAYS[0] < start):
+    if is_time and period < 1e-5 and (start < 1 or _SPREADSHEET_DAYS[0] < start):
         return Clock(column, float(DAY_S), is_guessed=True)
     for unit_s in (1.0, 1e-3, 1e-6, 1e-9):
-        period_s = pace.period * unit_s
+        period_s = period * unit_s
         if _is_plausible(period_s) and (unit_s == 1 or period_s * MAX_GUESSED_RATE_HZ > 1):
             return Clock(column, unit_s, is_guessed=True)
     return Clock(column, None) if is_time else None

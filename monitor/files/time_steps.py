@@ -13,8 +13,8 @@ from monitor.files.fast_numbers import Places
 
 # A minute, an hour, half a day and a day in seconds, then counters: bare, in ms and in µs.
 _MODULI = np.array(
-    [60, 3600, 43_200, 86_400, 1000, 60_000, 1e6, 86_400_000]
-    + [2.0**bits / scale for bits in (15, 16, 24, 31, 32) for scale in (1, 1e3, 1e6)]
+    [60, 3600, 43_200, 86_400, 60_000, 86_400_000, *(10**power for power in range(2, 10))]
+    + [2.0**bits / scale for bits in (8, 15, 16, 24, 31, 32) for scale in (1, 1e3, 1e6)]
 )
 _LONG_STEP = 4  # times the usual step: beyond what bursts and rounding explain
 _MIN_BURST_GAP_ROWS = 10
@@ -48,8 +48,7 @@ def find_pace(times: Floats, is_counter: bool = False) -> Pace | None:
     usual = _usual_step(raw)
     sound = ~_damaged(times[rows], usual)
     rows = rows[sound]
-    modulus = np.ptp(times[rows]) + 1 if is_counter else None
-    known, restarted = _unwrapped(np.diff(times[rows]), usual, modulus)
+    known, restarted = _unwrapped(times[rows], usual, is_counter)
     if not (known > 0).any():
         return None
     # Rows without a time share the step across them.
@@ -113,15 +112,18 @@ def _damaged(times: Floats, usual: float) -> Bools:
     return damaged
 
 
-def _unwrapped(steps: Floats, usual: float, modulus: float | None) -> tuple[Floats, Bools]:
-    falls = np.flatnonzero(steps < (0 if modulus else -_LONG_STEP * usual))
-    moduli = np.array([modulus]) if modulus else _MODULI
+def _unwrapped(times: Floats, usual: float, is_counter: bool) -> tuple[Floats, Bools]:
+    """The steps with their wraps undone, and which of them jumped back for no known reason."""
+    steps = np.diff(times)
     restarted = np.zeros(len(steps), bool)
+    if is_counter:
+        return np.where(steps < 0, steps + np.ptp(times) + 1, steps), restarted
+    falls = np.flatnonzero(steps < -_LONG_STEP * usual)
     mended = np.full(len(falls), np.inf)
-    for each in moduli:
-        step = steps[falls] + each
-        fits = (step >= 0) & (step < (modulus or max(5 * _LONG_STEP * usual, each / 20)))
-        mended[fits] = np.minimum(mended, step)[fits]
+    for modulus in _MODULI:
+        step = steps[falls] + modulus
+        fits = (step >= 0) & (step < max(_LONG_STEP * usual, modulus / 20))
+        mended = np.where(fits & (np.abs(step - usual) < np.abs(mended - usual)), step, mended)
     restarted[falls] = np.isinf(mended)
     steps[falls] = np.where(np.isinf(mended), usual, mended)
     return steps, restarted
@@ -143,8 +145,8 @@ def _even_gaps(steps: Floats, usual: float) -> tuple[Places, Floats]:
     long = steps > 1.6 * usual
     doubles = np.flatnonzero(long & (steps < 2.4 * usual))
     # At 900 Hz, millis() steps by 1 and, at a steady beat, by 2: that is rounding, not loss.
-    steady = _is_steady(doubles) and len(doubles) > len(steps) / 200
-    if len(doubles) > 0.15 * len(steps) or (steady and _is_tick(usual)):
+    share = len(doubles) / len(steps)
+    if share > 0.15 or (_is_steady(doubles) and share > (0.005 if _is_tick(usual) else 0.03)):
         long[doubles] = False
     period = float(steps[~long].mean())
     rows, rises = _rises(steps, np.flatnonzero(long), period, 3)

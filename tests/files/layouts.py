@@ -74,6 +74,8 @@ SKETCHES = {
     ),
     "tags in turn": lines(lambda i, v: f"PPG,{v}\nTEMP,{NOISE[i]}"),
     "json": lines(lambda i, v: json.dumps({"id": "nano", "ppg": v, "ok": True})),
+    "tag with rare others": lines(lambda i, v: f"ECG,{v}" + "\nBPM,74" * (i % 81 == 70)),
+    "dollar": lines(lambda i, v: f"${v};"),
     "framed": lines(lambda i, v: f"<{v},0>"),
     "plx-daq": lines(lambda i, v: f"DATA,TIME,{v}", "CLEARDATA\nLABEL,Time,Pulse\n"),
     "header": lines(lambda i, v: f"{NOISE[i]},{v}", "accX,pulse\n"),
@@ -94,6 +96,11 @@ OTHERS_WITHOUT_RATE = {
     "footer": lines(lambda i, v: f"{v}") + "\nTotal samples: 1200\nDone\n",
     "long preamble": lines(lambda i, v: f"{v}", "note 5 of the lab: nothing\n" * 700),
     "index called time": lines(lambda i, v: f"{i},{v}", "time,value\n"),
+    "rising rate": lines(lambda i, v: f"{v},72.{i}", "ECG_Raw,ECG_Rate\n"),
+    "moving average": lines(lambda i, v: f"{v},{PULSE[max(i - 50, 0) : i + 1].mean():.1f}"),
+    "code fence": "```\n" + lines(lambda i, v: f"{v}") + "```\n",
+    "c array": "const int data[1200] = {\n" + wrapped([16], ", ").replace("\n", ",\n") + "};\n",
+    "wrapped in a few rows": wrapped([240]),
     "beat counter": lines(lambda i, v: f"{i // 81},{v}"),
     "heart rate in the header": lines(lambda i, v: f"{v}", "Heart rate: 72\nBaud rate: 9600\n"),
     "filter in the header": lines(lambda i, v: f"{v}", "Notch filter: 50 Hz\n"),
@@ -127,6 +134,17 @@ WITH_RATE = {
     "signed millis wrap": lines(lambda i, v: f"{(i * 10 + 60_000) % 2**16 - 2**15},{v}"),
     "micros wrap": lines(lambda i, v: f"{(i * 10_000 - 5_000_000) % 2**32},{v}", "micros,adc\n"),
     "jitter": lines(lambda i, v: f"{i * 10_000 + (NOISE[i] - 320) * 190 + 9000},{v}", "t,v\n"),
+    "jitter beyond the step": lines(lambda i, v: f"{i * 10 + NOISE[i]},{v}", "time,v\n"),
+    "byte wrap": lines(lambda i, v: f"{i * 10 % 256},{v}", "ms,v\n"),
+    "short micros wrap": lines(lambda i, v: f"{i * 10_000 % 2**16},{v}", "micros,v\n"),
+    "compact stamps": lines(lambda i, v: f"{clock(i, '%Y%m%d%H%M%S.%f')},{v}"),
+    "long format": lines(lambda i, v: f"{i * 10},ecg,{v}\n{i * 10},temp,25", "t,name,value\n"),
+    "rate column": lines(lambda i, v: f"{v},100", "ppg,sampling_rate\n"),
+    "settings table": lines(lambda i, v: f"{v}", "device,sample_rate,gain\nnano,100,2\n\nvalue\n"),
+    "labview": lines(
+        lambda i, v: f"\t{v}.000",
+        "Writer_Version\t2\nSamples\t1200\nDelta_X\t0.010000\nX_Value\tVoltage\tComment\n",
+    ),
     "unix seconds": lines(lambda i, v: f"{1.7e9 + i // 4 * 0.04 + i % 4 * 1e-5:.6f},{v}"),
     "whole unix seconds": lines(lambda i, v: f"{1_700_000_000 + (i + 37) // 100},{v}"),
     "host bursts": lines(lambda i, v: f"{i // 5 * 0.05 + i % 5 * 4e-4:.5f},{v}.0", "time,value\n"),
@@ -188,7 +206,8 @@ WITH_RATE = {
     "apple watch": lines(
         lambda i, v: f"{v}.000",
         'Name,A B\nDate of Birth,"Jan 1, 1980"\nRecorded Date,2020-01-01 10:00:00 +0100\n'
-        'Software Version,1.90\nDevice,"Watch5,2"\nSample Rate,100 hertz\n,\nLead,Lead I\nUnit,µV\n\n',
+        'Software Version,1.90\nDevice,"Watch5,2"\nSample Rate,100 hertz\n,\n'
+        "Lead,Lead I\nUnit,µV\n\n",
     ),
     "apple watch in german": lines(lambda i, v: f"{v},000", "Messrate,100 Hertz\nEinheit,µV\n"),
     "polar": lines(
@@ -218,11 +237,13 @@ WITH_RATE = {
     ),
     "biopac": lines(
         lambda i, v: f"{i / 6000:.6g}\t{VALUES[-i]}\t{v}\t",
-        "a.acq\n10 msec/sample\n2 channels\nRSP\nVolts\nPPG100C\nVolts\nmin\tCH1\tCH2\t\n\t1200\t1200\t\n",
+        "a.acq\n10 msec/sample\n2 channels\nRSP\nVolts\nPPG100C\nVolts\n"
+        "min\tCH1\tCH2\t\n\t1200\t1200\t\n",
     ),
     "labchart": lines(
         lambda i, v: f"{i / 100}\t{VALUES[-i]}\t{v}" + "\t#* stood up" * (i == 300),
-        "Interval=\t0.01 s\nExcelDateTime=\t4.4e+04\t1/2/2021 10:00:00.5\nTimeFormat=\tStartOfBlock\n"
+        "Interval=\t0.01 s\nExcelDateTime=\t4.4e+04\t1/2/2021 10:00:00.5\n"
+        "TimeFormat=\tStartOfBlock\n"
         "ChannelTitle=\tForce\tPulse\nRange=\t10.000 V\t10.000 V\n",
     ),
     "vernier": lines(

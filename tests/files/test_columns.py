@@ -89,3 +89,14 @@ def test_a_torn_or_merged_row_is_a_lost_sample(read_text, line):
 )
 def test_lead_off(read_text, text):
     assert np.flatnonzero(read_text(text, 100).lead_off).tolist() == list(range(200, 300))
+
+
+def test_quantities_that_take_turns_get_a_warning_but_hum_does_not(read_text):
+    assert "take turns" in read_text(lines(lambda i, v: f"{v}\n72"), 100).warnings[0]
+    assert not read_text(lines(lambda i, v: f"{v + i % 2 * 900}"), 100).warnings
+
+
+@pytest.mark.parametrize(("tail", "count"), [("41", 1200), ("412", 1201)])
+def test_a_last_line_is_left_out_only_if_it_is_torn(read_text, tail, count):
+    recording = read_text(lines(lambda i, v: f"{v}") + tail, 100)
+    assert (len(recording.samples), bool(recording.warnings)) == (count, count == 1200)

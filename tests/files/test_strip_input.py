@@ -66,3 +66,7 @@ def test_the_public_strips_agree(public_data):
     paper = read_recording(folder / "digitized-strip-mm.xlsx", ReadOptions(paper_speed_mm_s=25))
     np.testing.assert_allclose(paper.samples / 10, seconds.samples, atol=1e-3)
     assert "out of order" in paper.warnings[0]
+
+
+def test_x_may_be_the_second_column(read_text):
+    assert_is_the_strip(read_text(strip(HEIGHTS, TIMES_S)))
