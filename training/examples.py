@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 from numpy.random import Generator
@@ -10,15 +11,15 @@ from scipy import signal
 
 from benchmarks.mitdb import NOISY_DURATION_S, RATE_HZ, load_noise, load_record
 from benchmarks.scoring import heartless_signals
-from monitor.device.waveforms import SimulatedHeart
 from monitor.dsp.block import Floats
 from monitor.dsp.ecg.cleaning import MAINS_HZ
+from monitor.dsp.filters import butterworth
 from training.simulated_ecg import log_uniform, simulated_ecg
 
 _COUNT = round(30 * RATE_HZ)
 _TIMES_S = np.arange(_COUNT) / RATE_HZ
 _HEARTLESS_SHARE = 0.12
-_SIMULATED_SHARE = 0.3
+_SIMULATED_SHARE = 0.35
 _ODD_BEAT_SHARE = 0.3  # of real examples are centred on a beat of an unusual kind
 
 
@@ -29,9 +30,11 @@ class Example:
     beats_s: Floats
 
 
-def _filtered(samples: Floats, order: int, edges_hz: object, kind: str) -> Floats:
-    sections = signal.butter(order, edges_hz, kind, fs=RATE_HZ, output="sos")
-    return signal.sosfilt(sections, samples - samples[0])
+def _filtered(
+    samples: Floats, order: int, cutoff_hz: float, kind: Literal["lowpass", "highpass"]
+) -> Floats:
+    rounded_hz = 2 ** (round(3 * np.log2(cutoff_hz)) / 3)  # so that the designs can be cached
+    return signal.sosfilt(butterworth(order, rounded_hz, RATE_HZ, kind), samples - samples[0])
 
 
 class Examples:
@@ -60,9 +63,13 @@ class Examples:
         else:
             samples, beats_s = self._real()
             stretch = round(log_uniform(rng, 0.75, 1.3) * 20) / 20
+        if self._chance(0.25):
+            samples = self._remoulded(samples)
         if rng.random() < 0.65:
             samples = self._through_hardware(self._in_noise(self._reshaped(samples)))
         step = rng.choice([1] * 30 + [2, 2, 2, 3, 3, 3, 4, 4, 6, 7, 9, 14])
+        if step < 3 and self._chance(0.12):
+            samples = samples + log_uniform(rng, 0.03, 5) * self._hum(stretch)
         if step > 1 and self._chance(0.6):
             samples = np.convolve(samples, np.ones(step), "same")
         return Example(samples[::step], RATE_HZ * stretch / step, beats_s / stretch)
@@ -106,10 +113,17 @@ class Examples:
         baseline = np.interp(_TIMES_S, knots_s[::2], np.interp(knots_s[::2], _TIMES_S, samples))
         return baseline + gain * (samples - baseline)
 
+    def _remoulded(self, samples: Floats) -> Floats:
+        """Other shapes of the same beats, from echoes up to 30 ms away."""
+        taps = np.zeros(23)
+        taps[11] = 1
+        taps[self._rng.integers(23, size=2)] += self._rng.uniform(-0.8, 0.8, 2)
+        return np.convolve(samples, taps / np.linalg.norm(taps), "same")
+
     def _reshaped(self, samples: Floats) -> Floats:
         rng = self._rng
         if self._chance(0.15):  # taller P and T waves
-            slow = signal.sosfiltfilt(signal.butter(2, 6, fs=RATE_HZ, output="sos"), samples)
+            slow = signal.sosfiltfilt(butterworth(2, 6.0, RATE_HZ), samples)
             samples = samples + rng.uniform(0.3, 1.5) * slow
         if self._chance(0.15):  # breathing
             samples = samples * (1 + rng.uniform(0, 0.4) * np.sin(rng.uniform(1, 3) * _TIMES_S))
@@ -136,9 +150,14 @@ class Examples:
 
     def _coloured_noise(self) -> Floats:
         low_hz = log_uniform(self._rng, 0.3, 30)
-        edges_hz = low_hz, min(170, low_hz * log_uniform(self._rng, 2, 30))
-        noise = _filtered(self._rng.normal(size=_COUNT), 2, edges_hz, "bandpass")
+        noise = _filtered(self._rng.normal(size=_COUNT), 2, low_hz, "highpass")
+        noise = _filtered(noise, 2, min(160, low_hz * log_uniform(self._rng, 2, 30)), "lowpass")
         return noise / noise.std()
+
+    def _hum(self, stretch: float) -> Floats:
+        rng = self._rng
+        cycles = rng.choice(MAINS_HZ) * rng.uniform(0.99, 1.01) * _TIMES_S / stretch + rng.random()
+        return np.sin(2 * np.pi * cycles) + log_uniform(rng, 0.01, 0.3) * np.sin(4 * np.pi * cycles)
 
     def _pops(self) -> Floats:
         """Steps and spikes, as from a loose electrode."""
@@ -163,9 +182,6 @@ class Examples:
         if self._chance(0.05):  # tremor
             phase = 2 * np.pi * rng.uniform(3, 9) * _TIMES_S + self._recorded_noise("BW")
             samples = samples + log_uniform(rng, 0.03, 0.3) * np.sin(phase)
-        if self._chance(0.1):  # what the filter leaves of strong hum
-            hum = np.sin(2 * np.pi * rng.choice(MAINS_HZ) * _TIMES_S)
-            samples = samples + log_uniform(rng, 0.02, 0.3) * hum
         return samples
 
     def _through_hardware(self, samples: Floats) -> Floats:
@@ -182,7 +198,7 @@ class Examples:
 
     def _heartless(self) -> Example:
         rng = self._rng
-        rate_hz, kind = RATE_HZ, rng.integers(10)
+        rate_hz, kind = RATE_HZ, rng.integers(9)
         if kind < 3:
             rate_hz = round(log_uniform(rng, 20, 500), -1) + 5 * rng.integers(2)
             signals = list(heartless_signals(rate_hz, 30, int(rng.integers(1 << 20, 1 << 30))))
@@ -193,14 +209,10 @@ class Examples:
             samples = self._coloured_noise() * (0.1 + self._bursts()) ** rng.integers(2)
         elif kind == 7:
             samples = self._pops() + log_uniform(rng, 0.001, 0.1) * self._coloured_noise()
-        elif kind == 8:
-            period_s = log_uniform(rng, 0.1, 3)
-            samples = rng.choice([np.sin, signal.square, signal.sawtooth])(
-                2 * np.pi * _TIMES_S / period_s
-            ) + log_uniform(rng, 0.001, 0.1) * rng.normal(size=_COUNT)
         else:
-            heart = SimulatedHeart("ppg", rng.uniform(40, 180), RATE_HZ, int(rng.integers(1 << 30)))
-            samples = np.clip(heart.take(_COUNT)[0], rng.uniform(300, 450), rng.uniform(550, 900))
+            wave = rng.choice([np.sin, signal.square, signal.sawtooth])
+            samples = wave(2 * np.pi * _TIMES_S / log_uniform(rng, 0.1, 3))
+            samples += log_uniform(rng, 0.001, 0.1) * rng.normal(size=_COUNT)
         return Example(
             self._through_hardware(samples) if kind > 2 else samples, rate_hz, np.empty(0)
         )

@@ -35,7 +35,7 @@ class _Shape:
     t_fall_s: float
 
     def after(self, interval_s: float) -> Floats:
-        stretch = float(np.clip(interval_s, 0.3, 1.5) ** 0.45)
+        stretch = min(max(interval_s, 0.3), 1.5) ** 0.45
         widths_s = self.t_rise_s * stretch, self.t_fall_s * stretch
         return self.qrs + self.t_height * _wave(self.t_delay_s * stretch, *widths_s)
 
@@ -47,6 +47,14 @@ def _shape(rng: Generator, wide: bool, height: float = 1.0) -> _Shape:
         depth = deepest * rng.random() ** 2 * rng.choice([-1, -1, -1, 0.8])
         delay_s = side * min(0.075, width_s * rng.uniform(1.8, 3.2))
         qrs += depth * _wave(delay_s, *width_s * rng.uniform(0.6, 1.4, 2))
+    if rng.random() < 0.3:  # notched or splintered
+        for _ in range(rng.integers(1, 4)):
+            qrs += rng.uniform(-0.9, 0.9) * _wave(
+                rng.uniform(-0.045, 0.045), *rng.uniform(0.005, 0.012, 2)
+            )
+        qrs /= np.ptp(qrs)
+    if rng.random() < 0.3:  # a raised or sunken ST segment
+        qrs += rng.uniform(-0.45, 0.45) * _wave(3 * width_s + 0.03, 0.02, 0.08)
     if wide and rng.random() < 0.25:
         spike = _wave(-rng.uniform(0.03, 0.07), 0.002, 0.003)
         qrs += rng.choice([-1, 1]) * log_uniform(rng, 0.2, 2) * spike
@@ -59,10 +67,12 @@ def _shape(rng: Generator, wide: bool, height: float = 1.0) -> _Shape:
     return _Shape(height * qrs, height * t_height, delay_s, fall_s * rng.uniform(1, 1.7), fall_s)
 
 
-def _rhythm(rng: Generator, interval_s: float, fibrillating: bool) -> Iterator[tuple[float, str]]:
+def _rhythm(
+    rng: Generator, interval_s: float, fibrillating: bool, may_block: bool
+) -> Iterator[tuple[float, str]]:
     """Endless (interval before, kind): N normal, V ventricular, P a P wave that is blocked."""
     ectopic = rng.choice([0, 0, 0.05, 0.05, 0.2, 1.0])
-    blocked = 0 if fibrillating or interval_s > 1.1 else rng.choice([0, 0, 0, 0, 0.1, 1.0])
+    blocked = rng.choice([0, 0, 0, 0, 0.1, 1.0]) if may_block else 0
     early, paused = rng.choice([0, 0, 0.15]), rng.choice([0, 0, 0.1])
     variation = rng.uniform(0.12, 0.32) if fibrillating else log_uniform(rng, 0.004, 0.08)
     while True:
@@ -87,20 +97,27 @@ def simulated_ecg(rng: Generator, duration_s: float) -> tuple[Floats, Floats]:
     count = round(duration_s * RATE_HZ)
     interval_s = 60 / log_uniform(rng, 28, 230)
     fibrillating = rng.random() < 0.35
-    normal = _shape(rng, wide=rng.random() < 0.25)
+    wide = rng.random() < 0.25
+    normal = _shape(rng, wide)
     ventricular = [
         _shape(rng, rng.random() < 0.8, rng.choice([-1, 1]) * log_uniform(rng, 0.3, 8))
         for _ in range(2)
     ]
     p_width_s = rng.uniform(0.014, 0.03)
-    p_wave = _wave(-rng.uniform(0.11, 0.3) * min(1, interval_s) ** 0.5, p_width_s, p_width_s)
+    p_delay_s = rng.uniform(0.11, 0.3) * min(1, interval_s) ** 0.5
+    p_wave = _wave(-p_delay_s, p_width_s, p_width_s)
     p_wave *= 0 if fibrillating else rng.choice([-0.6, 1, 1]) * log_uniform(rng, 0.04, 0.35)
+    if not fibrillating and not wide and rng.random() < 0.2:  # a QRS that is small beside it
+        p_wave = _wave(-p_delay_s, *rng.uniform(0.018, 0.036, 2))
+        p_wave -= rng.uniform(0, 0.4) * _wave(0.08 - p_delay_s, 0.03, 0.12)
+        p_wave *= rng.choice([-1, 1]) * rng.uniform(0.4, 1.8)
     if rng.random() < 0.08:  # a signal generator's bare QRS
         normal, p_wave = _Shape(normal.qrs, 0, 0.3, 0.05, 0.05), 0 * p_wave
 
     lead_in = int(np.searchsorted(_SPAN_S, 0)) + round(_RUN_UP_S * RATE_HZ)
     samples, beats_s, time_s = np.zeros(lead_in + count + len(_SPAN_S)), [], -_RUN_UP_S
-    for gap_s, kind in _rhythm(rng, interval_s, fibrillating):
+    may_block = interval_s < 1.1 and 0 < np.abs(p_wave).max() < 0.45
+    for gap_s, kind in _rhythm(rng, interval_s, fibrillating, may_block):
         time_s += max(gap_s, _SHORTEST_INTERVAL_S + 0.05 * (kind == "V"))
         if time_s >= duration_s:
             break

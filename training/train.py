@@ -6,13 +6,15 @@ python -m training.train DATA_FOLDER
 import argparse
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.random import Generator
 
 from benchmarks.mitdb import record_names
 from benchmarks.scoring import TOLERANCE_S
-from monitor.dsp.block import Floats
+from monitor.dsp.block import Bools, Floats
 from monitor.dsp.ecg import network as network_module
 from monitor.dsp.ecg.candidates import CandidateFinder
 from monitor.dsp.ecg.conditioning import WORKING_RATE_HZ, Conditioner
@@ -22,8 +24,10 @@ from monitor.dsp.ecg.network import Network, Networks, Singles, pack_layer, unpa
 from training.examples import Examples
 from training.fitting import fit
 
-EXAMPLES = 24_000  # of 30 s, for each of the two stages
+EXAMPLES = 16_000  # of 30 s, for each of the two stages
 _UNKNOWN = -1
+_STRANGER_SHARE = 0.12
+_STRANGER_LOG_ODDS = (0.5, 5.0)
 _LABEL_SPREAD_S = 0.08  # a wide QRS's sharpest turn can lie this far from its label
 _HEADER = '''"""The networks of `auto`, written by `python -m training.train`. Do not edit.
 
@@ -59,13 +63,24 @@ def _shape_rows(examples: Examples, count: int) -> Iterator[tuple[Singles, Singl
 
 
 def _contenders(
-    examples: Examples, count: int, shape: Network
+    examples: Examples, count: int, shape: Network, rng: Generator
 ) -> Iterator[tuple[Contenders, Singles]]:
     for _ in range(count):
         example = examples.draw()
         found = ContenderFinder(example.rate_hz, shape).push(example.samples)
         if found is not None:
-            yield found, truth_of(found.times_s, np.exp(found.log_heights), example.beats_s)
+            truth = truth_of(found.times_s, np.exp(found.log_heights), example.beats_s)
+            if rng.random() < _STRANGER_SHARE:
+                found = replace(found, log_odds=_as_for_a_stranger(found.log_odds, truth != 0, rng))
+            yield found, truth
+
+
+def _as_for_a_stranger(log_odds: Singles, beats: Bools, rng: Generator) -> Singles:
+    """The shape network is less sure of a new person's beats than of those it was trained on."""
+    if not beats.any():
+        return log_odds
+    excess = max(0.0, float(np.median(log_odds[beats])) - rng.uniform(*_STRANGER_LOG_ODDS))
+    return np.where(beats, np.maximum(log_odds - excess, np.minimum(log_odds, -2)), log_odds)
 
 
 def train(data: Path, names: Sequence[str], count: int = EXAMPLES) -> Networks:
@@ -82,7 +97,7 @@ def train(data: Path, names: Sequence[str], count: int = EXAMPLES) -> Networks:
         return unpack([pack_layer(*layer) for layer in network.layers])
 
     shape = fitted(_shape_rows(examples, count), [96, 48, 16], 16)
-    labelled = list(_contenders(examples, count, shape))
+    labelled = list(_contenders(examples, count, shape, rng))
     live = fitted(((live_features(found), truth) for found, truth in labelled), [48, 24], 12)
     both_sides = (
         (hindsight_features(found, live.log_odds(live_features(found))), truth)

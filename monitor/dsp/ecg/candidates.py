@@ -22,6 +22,7 @@ _RANKS = [0, 4, 9, 14, 17, 18]
 _BIN_STARTS = np.array([_SPAN + 1, *(-_SPAN - _BIN * np.arange(1, _BINS))])
 _KEPT = _BIN * _BINS + AFTER + _SPAN
 
+_SETTLING = 10  # hum that sets in with the first sample rings in the filter like a QRS
 _DWARFED = 0.12  # so small beside a neighbour within 170 ms, a turn is part of that neighbour
 _ROUNDING = 1e-11  # of the signal's level: anything smaller is the filter's arithmetic
 
@@ -77,6 +78,7 @@ class CandidateFinder:
         beside = np.maximum(highest[rows + _BIN_STARTS[0]], highest[rows + _BIN_STARTS[1]])
         level = np.abs(self._ecg.values[peaks - _SPAN - self._ecg.start])
         kept = (heights > _DWARFED * beside) & (heights > _ROUNDING * level + 1e-30)
+        kept &= peaks >= _SETTLING
         if not kept.any():
             return sharpness, None
         indices, heights, rows = peaks[kept] - _SPAN, heights[kept], rows[kept]

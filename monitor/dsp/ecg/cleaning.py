@@ -25,16 +25,17 @@ def alias_hz(frequency_hz: Floats | float, rate_hz: float) -> Floats:
     return np.abs((np.asarray(frequency_hz) + rate_hz / 2) % rate_hz - rate_hz / 2)
 
 
-def notch(frequency_hz: float, width_hz: float, rate_hz: float) -> Floats:
+def _notch(frequency_hz: float, width_hz: float, rate_hz: float) -> Floats:
     """One second-order section that removes a frequency, wherever sampling has put it."""
-    # A notch exactly at the Nyquist frequency has a pole on the unit circle.
-    centre_hz = min(float(alias_hz(frequency_hz, rate_hz)), 0.499 * rate_hz)
-    return np.concatenate(signal.iirnotch(centre_hz, centre_hz / width_hz, fs=rate_hz))
+    # Poles placed behind the zeros: `iirnotch` fails where hum falls on the Nyquist frequency.
+    zeros = np.array([1, -2 * np.cos(2 * np.pi * frequency_hz / rate_hz), 1])
+    poles = zeros * np.exp(-np.pi * width_hz / rate_hz) ** np.arange(3)
+    return np.concatenate([zeros * poles.sum() / zeros.sum(), poles])
 
 
 def find_hum(samples: Floats, rate_hz: float) -> tuple[float, float] | None:
     """The mains' nominal frequency and its frequency by the samples' clock, if it shows."""
-    size = fft.next_fast_len(8 * len(samples), real=True)
+    size = fft.next_fast_len(4 * len(samples), real=True)
     amplitude = np.abs(fft.rfft((samples - samples.mean()) * np.hanning(len(samples)), size))
     bins_per_hz = size / rate_hz
     best, found = _PROMINENCE, None
@@ -100,7 +101,7 @@ class EcgCleaner:
         lines_hz = measured_hz * np.arange(1, _HARMONICS + 1)
         # A harmonic that aliases into the QRS band is too weak to be worth a notch there.
         lines_hz = lines_hz[: max(1, np.searchsorted(lines_hz, self._rate_hz / 2))]
-        self._notches = np.array([notch(hz, _NOTCH_WIDTH_HZ, self._rate_hz) for hz in lines_hz])
+        self._notches = np.array([_notch(hz, _NOTCH_WIDTH_HZ, self._rate_hz) for hz in lines_hz])
         # Settling on the recent past spares the trace a transient at each retuning.
         self._state = np.zeros((len(lines_hz), 2))
         self._without_hum(self._recent)

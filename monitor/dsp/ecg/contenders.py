@@ -25,7 +25,6 @@ class Contenders:
     log_odds: Singles  # by shape alone
     log_heights: Singles
     outlines: Singles  # the QRS's slopes as a unit vector
-    traits: Singles  # the shape network's last hidden layer
 
     def __len__(self) -> int:
         return len(self.times_s)
@@ -56,12 +55,12 @@ class ContenderFinder:
         return None if candidates is None else self._contenders(candidates)
 
     def _contenders(self, candidates: Candidates) -> Contenders | None:
-        *_, traits, log_odds = self._network.activations(candidates.features())
-        rows = np.flatnonzero(log_odds[:, 0] > _HOPELESS_LOG_ODDS)
+        log_odds = self._network.log_odds(candidates.features())
+        rows = np.flatnonzero(log_odds > _HOPELESS_LOG_ODDS)
         if not len(rows):
             return None
         indices, heights = candidates.indices[rows], candidates.heights[rows]
-        log_odds = log_odds[rows, 0]
+        log_odds = log_odds[rows]
         waves = candidates.waves[rows, BEFORE - AFTER :]
         waves *= np.sign(heights).astype(np.float32)[:, None]
         qrs = waves[:, AFTER - _OUTLINE_REACH : AFTER + _OUTLINE_REACH + 1]
@@ -75,5 +74,4 @@ class ContenderFinder:
             log_odds,
             np.log(np.abs(heights)).astype(np.float32),
             outlines,
-            traits[rows],
         )

@@ -27,7 +27,7 @@ def live_features(contenders: Contenders, first: int = 0) -> Singles:
     """What the live network sees of the contenders from `first` on."""
     likely = distinct(contenders.times_s, contenders.log_odds > 0)
     past = _one_side(contenders, contenders.times_s, contenders.log_odds, likely, first)
-    return np.concatenate([past, contenders.traits[first:]], axis=1)
+    return np.column_stack([past, _roughness(contenders.outlines[first:])])
 
 
 def hindsight_features(contenders: Contenders, live_log_odds: Singles) -> Singles:
@@ -36,8 +36,14 @@ def hindsight_features(contenders: Contenders, live_log_odds: Singles) -> Single
     likely = distinct(times_s, live_log_odds > 0)
     past = _one_side(contenders, times_s, live_log_odds, likely, 0)
     future = _one_side(contenders[::-1], -times_s[::-1], live_log_odds[::-1], likely[::-1], 0)
-    by_shape = np.tanh(contenders.log_odds[:, None] / _LOG_ODDS_UNIT)
-    return np.concatenate([past, future[::-1], by_shape, contenders.traits], axis=1)
+    by_shape = np.tanh(contenders.log_odds / _LOG_ODDS_UNIT)
+    return np.column_stack([past, future[::-1], by_shape, _roughness(contenders.outlines)])
+
+
+def _roughness(outlines: Singles) -> Singles:
+    """Low for a wide QRS, which is often early and unlike the others, and high for a spike."""
+    bends = outlines[:, 1:] - outlines[:, :-1]
+    return 2 * np.sqrt(np.einsum("ij,ij->i", bends, bends)) - 1
 
 
 def _one_side(

@@ -8,7 +8,7 @@ import numpy as np
 
 from monitor.dsp.block import Block, Floats
 from monitor.dsp.ecg.quality import Referee, judge_in_hindsight
-from monitor.dsp.ecg.recognition import Recogniser
+from monitor.dsp.ecg.recognition import CUT_OFF_S, Recogniser
 from monitor.dsp.findings import Beats, Findings, Setup, Trace, Trust
 
 REFRACTORY_S = 0.2
@@ -77,7 +77,7 @@ class LevelMethod(ABC):
     def finish(self) -> Findings:
         now_s = self._recogniser.now_s
         peaks = self._filter(self._recogniser.padding(_FLUSH_S)).peaks
-        last_s = now_s - 1 / self._setup.rate_hz
+        last_s = now_s - CUT_OFF_S
         beats = self._decide([peak for peak in peaks if peak.time_s < last_s], ready=True)
         return self._referee.push(self._recogniser.finish().evidence, beats, now_s)
 

@@ -7,6 +7,7 @@ import numpy as np
 from monitor.dsp.block import Bools, Floats
 from monitor.dsp.ecg.history import Indices
 from monitor.dsp.findings import Beats, Codes, Findings, Quality, Seconds, Trust
+from monitor.dsp.intervals import RATE_WINDOW_S
 
 _WINDOW_S = 7.0  # holds three beats at 30 bpm
 _SURE = 0.99
@@ -15,28 +16,34 @@ _SILENCE_S = 2.6  # 30 bpm, with room for variation
 _NOISE_WINDOW_S = 4.0
 # Expected wrong decisions in the noise window that still leave a rate: some, and some per beat.
 _ERRORS_ALLOWED, _ERRORS_PER_BEAT = 0.3, 0.08
-_DISAGREEMENT = 0.25  # the share by which a method's count of beats may differ from the evidence
+_DISAGREEMENT = 0.06  # the share by which a method's rate may differ from that of the evidence
+_DELAY_S = 0.4  # by then every method has reported a beat, so they are compared on the same ones
 _LINGER_S = 30.0  # a heart seen so lately is taken to be still there, under the noise
 _THOUSANDTHS = 1000  # whole numbers add up the same however the input was cut
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """Events in order, each with its probability of being a beat, and whether it was taken."""
+    """Events in order: when each happened and counts, how probable a beat it is, if it is one."""
 
+    times_s: Floats = field(default_factory=lambda: np.empty(0))
     moments_s: Floats = field(default_factory=lambda: np.empty(0))
     beliefs: Floats = field(default_factory=lambda: np.empty(0))
     taken: Bools = field(default_factory=lambda: np.empty(0, bool))
+
+    def __getitem__(self, rows: slice | Bools) -> "Evidence":
+        return Evidence(*(column[rows] for column in vars(self).values()))
 
 
 class _Tally:
     """Answers questions on any stretch of the evidence and of a method's beats."""
 
-    def __init__(self, evidence: Evidence, beats_s: Floats) -> None:
+    def __init__(self, evidence: Evidence, beats: Beats) -> None:
         self._moments_s = evidence.moments_s
         self._taken_s = evidence.moments_s[evidence.taken]
         self._sure_s = evidence.moments_s[evidence.taken & (evidence.beliefs > _SURE)]
-        self._beats_s = beats_s
+        self._taken_times_s = evidence.times_s[evidence.taken]
+        self._beats = beats
         doubts = np.minimum(evidence.beliefs, 1 - evidence.beliefs)
         self._doubts = np.concatenate([[0], (doubts * _THOUSANDTHS).astype(int).cumsum()])
 
@@ -60,11 +67,23 @@ class _Tally:
         stop = self._moments_s.searchsorted(end_s, "right")
         errors = (self._doubts[stop] - self._doubts[start]) / _THOUSANDTHS
         taken = self._count(self._taken_s, end_s, _NOISE_WINDOW_S)
-        surplus = np.abs(self._count(self._beats_s, end_s, _NOISE_WINDOW_S) - taken)
+        expected_s = _mean_interval_s(self._taken_times_s, self._taken_s, end_s)
+        found_s = _mean_interval_s(self._beats.times_s, self._beats.reported_s, end_s)
         quality = np.where(present, Quality.GOOD.value, Quality.NO_PULSE.value).astype(np.int8)
         quality[errors > _ERRORS_ALLOWED + _ERRORS_PER_BEAT * taken] = Quality.TOO_NOISY
-        quality[present & (surplus > np.maximum(1, _DISAGREEMENT * taken))] = Quality.TOO_NOISY
+        astray = (found_s > 0) & (np.abs(found_s - expected_s) > _DISAGREEMENT * expected_s)
+        quality[present & astray] = Quality.TOO_NOISY
         return quality
+
+
+def _mean_interval_s(times_s: Floats, known_s: Floats, end_s: Floats) -> Floats:
+    """Of the beats that the read-out at each moment rests on; 0 without two."""
+    if not len(times_s):
+        return np.zeros(len(end_s))
+    count = np.minimum(known_s.searchsorted(end_s, "right"), times_s.searchsorted(end_s - _DELAY_S))
+    last = np.maximum(count - 1, 0)
+    first = np.minimum(times_s.searchsorted(end_s - RATE_WINDOW_S), last)
+    return (times_s[last] - times_s[first]) / np.maximum(last - first, 1)
 
 
 def _judged(beats: Beats, quality: Codes) -> Beats:
@@ -77,7 +96,7 @@ class Referee:
 
     def __init__(self) -> None:
         self._evidence = Evidence()
-        self._found_s: Floats = np.empty(0)
+        self._found = Beats()
         self._held = Beats()
         self._seconds = 0
 
@@ -88,8 +107,8 @@ class Referee:
         if len(evidence.taken):
             columns = zip(vars(self._evidence).values(), vars(evidence).values(), strict=True)
             self._evidence = Evidence(*map(np.concatenate, columns))
-        self._found_s = np.concatenate([self._found_s, beats.reported_s])
-        tally = _Tally(self._evidence, self._found_s)
+        self._found = Beats.join([self._found, beats])
+        tally = _Tally(self._evidence, self._found)
 
         beats = self._release(Beats.join([self._held, beats]), tally.heart_seen_s(), now_s)
         at_s = np.concatenate([beats.reported_s, np.arange(self._seconds + 1.0, int(now_s) + 1)])
@@ -97,9 +116,8 @@ class Referee:
         self._seconds = int(now_s)
 
         oldest_s = now_s - _LINGER_S - 2 * _WINDOW_S
-        first = self._evidence.moments_s.searchsorted(oldest_s)
-        self._evidence = Evidence(*(column[first:] for column in vars(self._evidence).values()))
-        self._found_s = self._found_s[self._found_s.searchsorted(oldest_s) :]
+        self._evidence = self._evidence[self._evidence.moments_s.searchsorted(oldest_s) :]
+        self._found = self._found[self._found.reported_s.searchsorted(oldest_s) :]
         return Findings(_judged(beats, quality[: len(beats)]), Seconds(quality[len(beats) :]))
 
     def _release(self, beats: Beats, seen_s: Floats, now_s: float) -> Beats:
@@ -113,7 +131,8 @@ class Referee:
 
 def judge_in_hindsight(evidence: Evidence, beats: Beats, duration_s: float) -> Findings:
     """The verdicts from windows that reach both ways. Evidence is dated by when it happened."""
-    tally = _Tally(evidence, beats.times_s)
+    beats = Beats(beats.times_s, beats.times_s, beats.trust)
+    tally = _Tally(evidence, beats)
     seen_s = tally.heart_seen_s()
     nearby = seen_s.searchsorted(beats.times_s + _LINGER_S)
     beats = beats[nearby > seen_s.searchsorted(beats.times_s - _LINGER_S)]
@@ -122,5 +141,4 @@ def judge_in_hindsight(evidence: Evidence, beats: Beats, duration_s: float) -> F
     quality = tally.quality(
         at_s + _NOISE_WINDOW_S / 2, established & tally.beating(at_s + _SILENCE_S / 2)
     )
-    beats = Beats(beats.times_s, beats.times_s, beats.trust)
     return Findings(_judged(beats, quality[: len(beats)]), Seconds(quality[len(beats) :]))

@@ -15,6 +15,7 @@ from monitor.dsp.ecg.network import Networks, Singles, unpack
 from monitor.dsp.ecg.quality import Evidence
 from monitor.dsp.findings import Beats, Setup, Trace, Trust
 
+CUT_OFF_S = 0.04  # a peak this near the end may be no more than the signal stopping
 _TRUSTED_BELIEF = 0.8
 _FLUSH_S = (AFTER + 5) / WORKING_RATE_HZ  # the wait for a decision, and the filter's delay
 _REVIEW_ROWS = 4096  # contenders weighed at a time, which bounds the memory
@@ -77,7 +78,7 @@ class Recogniser:
         if found is None:
             return _NOTHING
         found = replace(found, known_s=np.minimum(found.known_s, self.now_s))
-        return self._decide(found[found.peaks_s < self.now_s - 1 / self._setup.rate_hz])
+        return self._decide(found[found.peaks_s < self.now_s - CUT_OFF_S])
 
     def _decide(self, found: Contenders | None) -> Recognised:
         if found is None or not len(found):
@@ -141,6 +142,6 @@ def _recognised(
     beliefs = (1 + np.tanh(log_odds.astype(float) / 2)) / 2
     trust = np.where(beliefs[taken] > _TRUSTED_BELIEF, Trust.TRUSTED.value, Trust.DOUBTFUL.value)
     return Recognised(
-        Evidence(moments_s[~shadowed], beliefs[~shadowed], taken[~shadowed]),
+        Evidence(peaks_s, moments_s, beliefs, taken)[~shadowed],
         Beats(peaks_s[taken], moments_s[taken], trust.astype(np.int8)),
     )
