@@ -9,6 +9,7 @@ from scipy import signal
 from monitor.dsp.block import Floats
 
 _HIGHEST_CUTOFF = 0.45  # of the sampling rate: a design at the Nyquist frequency fails
+_FEW_SAMPLES = 32
 
 
 @lru_cache(maxsize=256)
@@ -47,6 +48,22 @@ class StreamingFilter:
         )
         filtered += self._gain * self._first
         return filtered
+
+
+class QuickFilter(StreamingFilter):
+    """For one column. A few samples skip `sosfilt`, whose call costs more than they do."""
+
+    def push(self, samples: Floats) -> Floats:
+        if self._first is None or len(samples) > _FEW_SAMPLES:
+            return super().push(samples)
+        first = float(self._first)
+        values, state = [value - first for value in samples.tolist()], self._state.tolist()
+        for (b0, b1, b2, _, a1, a2), held in zip(self._sections.tolist(), state, strict=True):
+            for index, value in enumerate(values):
+                values[index] = result = b0 * value + held[0]
+                held[:] = b1 * value - a1 * result + held[1], b2 * value - a2 * result
+        self._state = np.array(state)
+        return np.array(values) + self._gain * first
 
 
 class Decimator:
