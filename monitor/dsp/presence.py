@@ -23,8 +23,8 @@ _BESIDE_BPM = np.concatenate([np.arange(-57, -11, 3), np.arange(12, 58, 3)])
 _EXPECTED = 11.0  # shows a pulse where one is likely: at the start, or just after a loss
 _UNEXPECTED = 16.0  # shows a pulse out of the blue: the longer noise runs, the higher its best
 _EXPECTED_FOR_S, _DOUBTED_AFTER_S = 9, 20  # since the start, or since a pulse was lost
-_SUSTAINED, _SUSTAINED_S = 8.0, 16  # a weak pulse shows by lasting
-UPKEEP = 5.5  # what each second costs a pulse that is being shown
+_SUSTAINED, _SUSTAINED_S = 0.75, 16  # a weaker pulse, by this share, shows by lasting
+_UPKEEP, UPKEEP_MOVING = 5.5, 4.5  # what each second costs a pulse that is being shown
 _ESTABLISHED = 12.0  # credit that chance does not earn
 _MOST_CREDIT = 14.0
 _PATIENCE_MOVING = 4  # in motion a pulse hides for longer
@@ -102,8 +102,8 @@ class PulseGate:
         elif self._credit > 0:
             gain = holding - _upkeep(self._strength, patience)
             self._credit = min(self._credit + gain, _MOST_CREDIT * patience)
-            self._mean = min(self._mean, UPKEEP)
-        elif showing > needed or min(self._mean, showing) > _SUSTAINED:
+            self._mean = min(self._mean, UPKEEP_MOVING)
+        elif showing > needed or min(self._mean, showing) > _SUSTAINED * self.expected:
             self._credit = min(max(showing - self.expected, 1), _MOST_CREDIT)
         if self._credit >= _ESTABLISHED and showing > self.expected:
             self._seen, self._unseen_s = True, 0
@@ -132,7 +132,9 @@ class PulseGate:
 
 
 def _upkeep(strength: float, patience: float) -> float:
-    return UPKEEP if patience > 1 else min(max(UPKEEP, _UPKEEP_SHARE * strength), _MOST_UPKEEP)
+    if patience > 1:
+        return UPKEEP_MOVING
+    return min(max(_UPKEEP, _UPKEEP_SHARE * strength), _MOST_UPKEEP)
 
 
 def _reach(rows: Floats) -> Bools:

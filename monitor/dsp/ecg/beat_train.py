@@ -11,7 +11,7 @@ from monitor.dsp.ecg.strip_cycles import time_cycles
 from monitor.dsp.filters import Decimator, StreamingFilter, butterworth
 from monitor.dsp.findings import Findings, Quality, Seconds, Setup, Trace
 from monitor.dsp.rate_method import Observation, RateMethod
-from monitor.dsp.spectrum import BINS, STATES_BPM, comb_scores, fundamental_bpm, scaled, to_highest
+from monitor.dsp.spectrum import BINS, STATES_BPM, comb_scores, fundamental_bpm, to_highest
 from monitor.dsp.windows import WINDOW_S, SecondWindows, joint_power, line_spectra, unit_power
 
 SHORTEST_STRIP_S = 1.0
@@ -19,10 +19,12 @@ LONGEST_STRIP_S = 30.0  # a longer recording has no single peak, and is followed
 _WORKING_RATE_HZ = 200.0
 _BAND_ORDER = 3
 _SETTLING_S = 0.12  # lets a beat at the very end of a strip out of the filters
+_EXPECTED = 13.0  # evidence; a QRS train stands out more than a pulse, so more is asked
 _SCORE_SCALE = 8.0
 _JUMP_COST = 16.0  # about two seconds of a clear rhythm elsewhere
 _TALLEST = 0.975  # cut at this quantile, one tall artefact counts no more than a beat
-_LEAST_DEPTH = 1.3  # of the tallest over the median; hum gives a level envelope
+_LEAKAGE = 0.1  # a row this far below a level one holds only what leaks from it
+_LEAST_DEPTH = 1.5  # of the tallest over the lowest; hum gives a level envelope
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class BeatTrain(RateMethod):
 
     def __init__(self, setup: Setup, band_hz: tuple[float, float]) -> None:
         super().__init__(setup)
+        self._gate.expected = _EXPECTED
         self._decimator = Decimator(setup.rate_hz, _WORKING_RATE_HZ)
         self._rate_hz = self._decimator.rate_hz
         self._band = StreamingFilter(butterworth(_BAND_ORDER, band_hz, self._rate_hz, "bandpass"))
@@ -120,12 +123,16 @@ class BeatTrain(RateMethod):
 
 
 def _bumps(envelopes: Floats) -> Floats:
-    """The envelopes' energy, with unit power about its mean; zero where an envelope is level.
+    """Envelopes with unit power about their mean; zero where one is level.
 
     What lies below the median is noise between the beats, and is cut off like the tallest bumps.
     """
     count, ranked = envelopes.shape[-1], np.sort(envelopes)
     lowest, tallest = ranked[..., count // 2, None], ranked[..., int(count * _TALLEST), None]
-    energy = scaled(np.clip(envelopes, lowest, tallest), tallest) ** 2
-    deep = tallest > _LEAST_DEPTH * lowest
-    return unit_power(energy - energy.mean(axis=-1, keepdims=True)) * deep
+    bumps = np.clip(envelopes, lowest, tallest)
+    # The last third, because a window that is still filling starts with silence.
+    floor = envelopes[..., -count // 3 :].min(axis=-1, keepdims=True)
+    deep = (tallest > _LEAST_DEPTH * floor) & (
+        tallest > _LEAKAGE * floor.max(axis=1, keepdims=True)
+    )
+    return unit_power(bumps - bumps.mean(axis=-1, keepdims=True)) * deep

@@ -17,9 +17,11 @@ _SEARCH = 0.35  # of a period, either side of where the frequency expects a beat
 _ALIKE = 0.6  # correlation with the strip's usual complex
 _PRESENT = 0.4  # of the usual complex's size
 _MOST = 0.75  # of the cycles; with fewer found, the rhythm is too irregular to count
-_PLAIN = 0.85  # correlation, over whole cycles, that noise does not reach even in three
-_EVEN = 0.12  # how far a sinus interval strays from the mean within a few beats
-_FEWEST = 3
+_FEWEST, _MANY = 3, 7
+# A plain rhythm needs no other evidence: (share of the energy in its complexes, most that an
+# interval strays). Chance meets these less easily in many beats than in a few.
+_PLAIN_IN_FEW, _PLAIN_IN_MANY = (0.72, 0.12), (0.55, 0.25)
+_ODD, _ODD_TIMES_USUAL = 0.1, 4  # an end interval that strays further than both is not a beat's
 _TIMING_S = 0.003  # scatter up to this comes from sampling or digitizing, not from the heart
 
 
@@ -55,9 +57,18 @@ def time_cycles(wave: Floats, rate_hz: float, beat_hz: float) -> Cycles | None:
     cycles = np.array(list(searched))[kept]
     times_s = np.array([vertex(match, index) for index in found[kept]]) / rate_hz
     explained = (match[found[kept]] ** 2).sum() / (usual @ usual) / (wave @ wave)
-    even = (np.abs(np.diff(times_s) * beat_hz - 1) < _EVEN).all()
-    plain = bool(even and explained > _PLAIN**2)
-    return Cycles(1 / _mean_period_s(cycles, times_s), plain)
+    strays = np.abs(np.diff(times_s) * beat_hz - 1)
+    least, most = _PLAIN_IN_MANY if len(cycles) >= _MANY else _PLAIN_IN_FEW
+    inner = _without_odd_ends(np.diff(times_s) / np.diff(cycles))
+    period_s = _mean_period_s(cycles[inner], times_s[inner])
+    return Cycles(1 / period_s, bool(explained > least and strays.max() < most))
+
+
+def _without_odd_ends(intervals_s: Floats) -> slice:
+    """The beats to time: a strip's edge may cut a beat off, and leave noise in its place."""
+    strays = np.abs(intervals_s / np.median(intervals_s) - 1)
+    usual = np.flatnonzero(strays <= max(_ODD, _ODD_TIMES_USUAL * float(np.median(strays))))
+    return slice(usual[0], usual[-1] + 2)
 
 
 def _mean_period_s(cycles: Floats, times_s: Floats) -> float:

@@ -3,30 +3,27 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from monitor.dsp.block import Block, Bools, Floats
 from monitor.dsp.filters import Decimator, StreamingFilter, butterworth
 from monitor.dsp.findings import Setup, Trace
 from monitor.dsp.ppg.chain import WORKING_RATE_HZ, FilterChain
-from monitor.dsp.ppg.spectral_motion import FIT_S, MotionCanceller
+from monitor.dsp.ppg.spectral_motion import FIT_S, MotionCanceller, Shaking
 from monitor.dsp.ppg.spectral_scores import (
     discount_shaken,
     harmonic_scores,
     line_scores,
     stride_scores,
 )
-from monitor.dsp.presence import UPKEEP, line_evidence
+from monitor.dsp.presence import UPKEEP_MOVING, line_evidence
 from monitor.dsp.rate_method import Observation, RateMethod
-from monitor.dsp.spectrum import STATES_BPM, Indices, comb_scores, harmonic, scaled, to_highest
+from monitor.dsp.spectrum import STATES_BPM, Indices, comb_scores, scaled, to_highest
 from monitor.dsp.windows import (
-    WINDOW,
     WINDOW_S,
     SecondWindows,
     burst_power,
     joint_power,
     line_spectra,
-    power_of,
     unit_power,
 )
 
@@ -46,18 +43,11 @@ _LONE_SCALE = 20.0  # the scores of a lone rhythm outweigh a jump within seconds
 _LOUDER = 2.0  # a stride cannot bury a pulse without adding at least as much power
 _QUIET_RISE = 1.003  # a second: a pulse's power may double in four minutes
 
-# Shares of the signal's power that cancelling removes: the sensor moves; a line may be a remnant;
-# what is left is small enough to be an overtone.
-_MOVING_SHARE, _DOMINANT_SHARE, _OVERTONE_SHARE = 0.25, 0.5, 0.75
-_SHAKEN_LINE = 0.1  # of the accelerometer's highest line
-_SPREAD_BPM = 8
-_SURVIVES = 0.3  # a line that keeps more of its power through cancelling is not motion's
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _PulseObservation(Observation):
-    from_motion: tuple[Bools, Bools] | None = None  # states under and near a remnant of motion
-    stride_bpm: Indices | None = None
+    stride_bpm: Indices
+    shaking: Shaking | None
 
 
 class Spectral(RateMethod):
@@ -96,10 +86,9 @@ class Spectral(RateMethod):
         levelled = unit_power(scaled(cleaned, np.sqrt(loudness)))
         power = to_highest(joint_power(line_spectra(levelled), _APART))
         lines = line_scores(power)
-        moving, from_motion = np.zeros(len(power), bool), None
-        if self._canceller:
-            shaking, moving, from_motion = _motion_lines(pulse, cleaned, motion)
-            lines = discount_shaken(lines, shaking)
+        shaking = self._canceller.shaking(pulse, cleaned, motion) if self._canceller else None
+        if shaking:
+            lines = discount_shaken(lines, shaking.power)
 
         comb = comb_scores(power)
         evidence = line_evidence(power, STATES_BPM[comb.argmax(axis=1)])
@@ -112,14 +101,9 @@ class Spectral(RateMethod):
         lone = quiet * np.clip((evidence - _LONE) / (_CERTAIN - _LONE), 0, 1)
         scores += lone[:, None] * (_LONE_SCALE * comb - scores)
         plausible = power[:, : STATES_BPM[0]].max(axis=1) < _BREATH_ONLY
+        moving = shaking.moving if shaking else False
         return _PulseObservation(
-            power,
-            scores,
-            jump_cost,
-            plausible,
-            moving=moving,
-            from_motion=from_motion,
-            stride_bpm=stride_bpm,
+            power, scores, jump_cost, plausible, moving, stride_bpm=stride_bpm, shaking=shaking
         )
 
     def _recall(self, evidence: Floats, levels: Floats) -> tuple[Bools, Floats]:
@@ -136,39 +120,12 @@ class Spectral(RateMethod):
     def _evidence(self, seen: Observation, states: Indices) -> tuple[Floats, Floats]:
         assert isinstance(seen, _PulseObservation)
         evidence = line_evidence(seen.power, STATES_BPM[states])
-        if seen.from_motion is None:
-            assert seen.stride_bpm is not None
+        if seen.shaking is None:
             # Beside a clear stride, whose lines the test takes for noise, a faint pulse is enough.
             stride = line_evidence(seen.power, seen.stride_bpm)
             showing = np.where(stride > _CLEAR, _BESIDE_STRIDE * evidence, evidence)
             return showing, np.maximum(evidence, stride * (stride > _LINE))
         # A pulse may hide under a line of motion for a while, but such a line never shows one.
         chosen = np.arange(len(states)), states
-        under, near = seen.from_motion[0][chosen], seen.from_motion[1][chosen]
-        return evidence * ~near, np.where(under, UPKEEP - 1, evidence)
-
-
-def _motion_lines(
-    pulse: Floats, cleaned: Floats, motion: Floats
-) -> tuple[Floats, Bools, tuple[Bools, Bools]]:
-    """The accelerometer's spectrum by how much it explains, whether it moves, and its remnants."""
-    before = power_of(line_spectra(pulse[..., -WINDOW:]))
-    after = power_of(line_spectra(cleaned))
-    total = before.sum(axis=2, keepdims=True)
-    explained = scaled(before - after, total).sum(axis=2).clip(0).max(axis=1)
-    shaking = (
-        to_highest(power_of(line_spectra(motion[..., -WINDOW:])).sum(axis=1)) * explained[:, None]
-    )
-    before, after = scaled(before, total).sum(axis=1), scaled(after, total).sum(axis=1)
-    shaken = shaking > _SHAKEN_LINE
-    removed = shaken & (after < _SURVIVES * before)
-    # Motion's grip on the sensor varies, which spreads its lines.
-    spread = ndimage.maximum_filter1d(before * shaken, 2 * _SPREAD_BPM + 1)
-    # Nor is that grip linear, so the signal has overtones that the accelerometer lacks.
-    strong = shaking * removed
-    overtone = np.maximum(harmonic(strong, 1 / 2), harmonic(strong, 1 / 3)) > 3 * _SHAKEN_LINE
-    overtone &= ~shaken[:, STATES_BPM] & (explained > _OVERTONE_SHARE)[:, None]
-    dominant = (explained > _DOMINANT_SHARE)[:, None]
-    under = (removed[:, STATES_BPM] | overtone) & dominant
-    near = under | ((after < _SURVIVES * spread)[:, STATES_BPM] & dominant)
-    return shaking, explained > _MOVING_SHARE, (under, near)
+        under, near = seen.shaking.under[chosen], seen.shaking.near[chosen]
+        return evidence * ~near, np.where(under, UPKEEP_MOVING - 1, evidence)

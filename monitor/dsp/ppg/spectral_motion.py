@@ -1,11 +1,14 @@
 """Takes out of a pulse signal what an accelerometer predicts of it."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy import ndimage
 
-from monitor.dsp.block import Floats
-from monitor.dsp.spectrum import scaled
-from monitor.dsp.windows import WINDOW, WINDOW_RATE_HZ, burst_power
+from monitor.dsp.block import Bools, Floats
+from monitor.dsp.spectrum import STATES_BPM, harmonic, scaled, to_highest
+from monitor.dsp.windows import WINDOW, WINDOW_RATE_HZ, burst_power, line_spectra, power_of
 
 FIT_S = 16  # twice the window: a pulse near the stride drifts out of step with it, and survives
 _LAGS = (0, 2, 4, 6)  # blood and sensor follow the arm within a quarter of a second
@@ -13,6 +16,24 @@ _RIDGE = 0.05  # of the mean power: a faint direction of motion is not used to c
 _NLMS_STEP = 0.1
 _NLMS_LEAD = 0.5  # NLMS eats into a pulse near the stride, so it has to win clearly
 _NLMS_BLOCK = 5  # samples between updates
+
+# Shares of the signal's power that cancelling removes: the sensor moves; a line may be a remnant;
+# what is left is small enough to be an overtone.
+_MOVING_SHARE, _DOMINANT_SHARE, _OVERTONE_SHARE = 0.25, 0.5, 0.75
+_STIRRED = 10.0  # times the accelerometer's stillest power: it moves, whatever that explains
+_SHAKEN_LINE, _STRONG_LINE = 0.1, 0.3  # of the accelerometer's highest line
+_SPREAD_BPM = 8  # the sensor's fit varies, which spreads the lines of motion
+_SURVIVES = 0.3  # a line that keeps more of its power through cancelling is not motion's
+
+
+@dataclass(frozen=True, eq=False)
+class Shaking:
+    """What the accelerometer says of each window."""
+
+    power: Floats  # its spectrum, with a highest line of the share that it explains
+    moving: Bools
+    under: Bools  # for each of STATES_BPM, whether its line may be a remnant of motion
+    near: Bools  # the same, or the spread of one
 
 
 class MotionCanceller:
@@ -25,6 +46,7 @@ class MotionCanceller:
     def __init__(self, channels: int) -> None:
         self._weights = np.zeros((channels, 3 * len(_LAGS)))
         self._errors = np.zeros((channels, WINDOW - WINDOW_RATE_HZ))
+        self._stillest = np.inf
 
     def push(self, pulse: Floats, motion: Floats) -> Floats:
         """From consecutive (second, channel, time) windows of `FIT_S`, the cleaned last 8 s."""
@@ -37,6 +59,34 @@ class MotionCanceller:
             axis=-1, keepdims=True
         )
         return np.where(better, adapted, fitted)
+
+    def shaking(self, pulse: Floats, cleaned: Floats, motion: Floats) -> Shaking:
+        """From the windows that `push` took, and those that it gave."""
+        before, after, axes = (
+            power_of(line_spectra(windows[..., -WINDOW:])) for windows in (pulse, cleaned, motion)
+        )
+        total = before.sum(axis=2, keepdims=True)
+        before, after = scaled(before, total), scaled(after, total)
+        explained = (before - after).sum(axis=2).clip(0).max(axis=1, keepdims=True)
+        before, after = before.sum(axis=1), after.sum(axis=1)
+        power = to_highest(axes.sum(axis=1)) * explained
+
+        shaken = power > _SHAKEN_LINE
+        removed = shaken & (after < _SURVIVES * before)
+        spread = ndimage.maximum_filter1d(before * shaken, 2 * _SPREAD_BPM + 1)
+        # The sensor's answer is not linear, so it has overtones that the accelerometer lacks.
+        below = np.maximum(harmonic(power * removed, 1 / 2), harmonic(power * removed, 1 / 3))
+        overtone = (below > _STRONG_LINE) & ~shaken[:, STATES_BPM] & (explained > _OVERTONE_SHARE)
+        dominant = explained > _DOMINANT_SHARE
+        under = overtone | (removed[:, STATES_BPM] & dominant)
+        near = under | ((after < _SURVIVES * spread)[:, STATES_BPM] & dominant)
+
+        level = axes.sum(axis=(1, 2))
+        filled = motion[..., -WINDOW].any(axis=1)
+        stillest = np.minimum.accumulate(np.where(filled, level, np.inf)).clip(max=self._stillest)
+        self._stillest = stillest[-1]
+        moving = (explained[:, 0] > _MOVING_SHARE) | (level > _STIRRED * stillest)
+        return Shaking(power, moving, under, near)
 
     def _nlms_errors(self, pulse: Floats, taps: Floats) -> Floats:
         recent = taps[..., -2 * WINDOW_RATE_HZ :]
