@@ -29,7 +29,7 @@ _RANKS: tuple[tuple[re.Pattern[str], int, Signal | None], ...] = (
     (re.compile(r"\b(ir|infrared)\b"), 1, "ppg"),
     (re.compile(r"\bgreen\b"), 2, "ppg"),
     (re.compile(r"\bred\b"), 3, "ppg"),
-    (re.compile(r"^(ml ?)?(iii|a ?v ?[rlf])\b|^lead (i+|[123]|v ?\d)\b"), 3, "ecg"),
+    (re.compile(r"^(ml ?)?(iii|a ?v ?[rlf])( [mµu]? ?v)?$|^lead (i+|[123]|v ?\d)\b"), 3, "ecg"),
     (re.compile(r"\b(puls[eo]?|signal|heart|cardio)\b"), 5, None),
     (re.compile(r"\b(raw|value|amplitude|voltage|potential|adc|analog|sensor)\b"), 6, None),
 )

@@ -42,7 +42,7 @@ class Columns:
 
     def __init__(self, names: tuple[str, ...], values: Floats, stamp_columns: list[int]) -> None:
         self.names = names
-        self.values = np.clip(values, -1e100, 1e100)  # so that squares stay finite
+        self.values = values
         self._present = [column[np.isfinite(column)] for column in self.values.T]
         self.numeric = [n for n, column in enumerate(self._present) if len(column)]
         self.stamp_columns = stamp_columns

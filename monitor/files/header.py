@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from monitor.dsp.block import MAX_RATE_HZ, MIN_RATE_HZ, Signal
 from monitor.files.cells import QUOTES, number
-from monitor.files.column_names import SECONDS_PER_UNIT, is_unit, signal_named
+from monitor.files.column_names import SECONDS_PER_UNIT, is_unit, rank, signal_named
 from monitor.files.delimited import NO_SEPARATOR, SEPARATORS, filled, split
 from monitor.files.line_layout import MAX_ROW_LENGTH, Layout
 
@@ -60,7 +60,9 @@ def read_header(lines: list[str], layout: Layout) -> Header:
     lines = [layout.heading(line[:MAX_ROW_LENGTH]) for line in lines if line.strip(" \t,;")]
     text = "\n".join(lines)
     names = None if layout.is_labelled else _stated_names(lines, layout) or _names(lines, layout)
-    kinds = {signal_named(word) for word in re.findall(r"(?i)lead i+\b|[a-z]{3,}", text)} - {None}
+    # "Red" or "AVR" names a signal only at the head of a column.
+    words = re.findall(r"(?i)lead i+\b|[a-z]{3,}", text)
+    kinds = {signal_named(word) for word in words if rank(word) == 0 or " " in word} - {None}
     unit = _UNIT_LINE.search(text)
     return Header(
         names=tuple(names or layout.labels),

@@ -14,12 +14,14 @@ from monitor.files.labelled import NAMED_VALUE, TIME_LABEL, Labelled
 
 SAMPLE_LINES = 400  # enough to meet a form that one line in a hundred has
 FIRST_LINES = 200  # a header line that parses as a row is looked for among these
+MAX_VALUE = 1e100  # beyond any reading, and its square is still finite
 MAX_COLUMNS = 256
 MAX_ROW_LENGTH = 32 * MAX_COLUMNS
 _DIGIT = re.compile(r"\d")
 _BYTES_REPR = re.compile(r"\bb(?=['\"])|\\[rn]|['\"]")
 _BRACKETED = re.compile(r"\s*(?:[\[(<{][^:=]*[\])>}][,;\s]*|(?:[$@>]|/?\*)[^:=]*)")
 _UNIT_OR_WORD = re.compile(r"\b(?!nan|na\b|null|none|inf|true|false)[a-z]{2}|^-$", re.IGNORECASE)
+_WORDS = re.compile(r"\b[A-Za-z]{2,} ")
 _NO_BRACKETS = str.maketrans("", "", "[]()<>{}$@*/")
 _LABEL_THEN_NUMBER = re.compile(r"[^\W\d][ \[(]*[-+]?\d")
 
@@ -52,6 +54,7 @@ class Layout:
         self.is_labelled = isinstance(self._body, Labelled)
         inner = [column + self._stamped for column in self._body.stamp_columns]
         self.stamp_columns = [0] * self._stamped + inner
+        self.is_wordy = _most([len(_WORDS.findall(line)) > 3 for line in sample])
         self.is_plain = self._body.is_plain and not self._stamped
 
     def parse(self, piece: bytes) -> Rows:
@@ -76,7 +79,7 @@ class Layout:
         if self._escaped or self._bracketed:
             lines = list(map(self._unwrapped, lines))
         values, kinds = self._body.parse(lines)
-        values[np.isinf(values)] = np.nan
+        values[np.abs(values) > MAX_VALUE] = np.nan
         return values if times is None else np.column_stack([times, values]), kinds
 
     def heading(self, line: str) -> str:
@@ -121,7 +124,7 @@ class Layout:
         if len(piece) > 400 and (piece.count(b"e", 0, 400) > 9 or piece.count(b"\n", 0, 400) < 24):
             texts = piece.removesuffix(b"\n").split(b"\n")  # exponents or long fractions
             values = floats(texts)
-            odd = np.flatnonzero(np.isnan(values))
+            odd = np.flatnonzero(~(np.abs(values) <= MAX_VALUE))
             texts = [texts[row] for row in odd.tolist()]
         else:
             lines = Lines(piece)

@@ -28,6 +28,7 @@ class LiveLines:
         self._misfits: list[bytes] = []
         self._learnt: tuple[Layout, LiveColumns] | None = None
         self._samples = 0  # since the layout was learnt
+        self._tried = 0  # the lines that were held when learning last failed
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -51,6 +52,8 @@ class LiveLines:
         return without_idle_lead_off(join([block for block in blocks if len(block)]))
 
     def _learn(self, final: bool) -> tuple[Layout, LiveColumns] | None:
+        if self._tried <= len(self._held) < self._tried * 1.25 and not final:
+            return None  # a stream that fits no layout must not keep the processor busy
         lines = _decoded(self._held)
         if len(lines) < LEARN_LINES and self._looks_plain(lines):
             layout = learn_layout(["0"])
@@ -62,9 +65,10 @@ class LiveLines:
         self._note_rate(lines[:start][:MAX_HELD_LINES])
         if layout is None or start is None:
             del self._held[:-MAX_HELD_LINES]
+            self._tried = len(self._held) if len(self._held) > 2 * LEARN_LINES else 0
             return None
         del self._held[:start]
-        self._samples, self._misfits = 0, []
+        self._samples, self._tried, self._misfits = 0, 0, []
         names = read_header(lines[:start][-MAX_HELD_LINES:], layout).names
         return layout, LiveColumns(names, layout.stamp_columns, self._wanted, self._motion)
 

@@ -145,6 +145,8 @@ class Recorder:
                     self._append(self._encoder.encode(item))
         except OSError as error:
             self._fail(_cause(error))
+        except Exception as error:  # a thread that died unnoticed would lose the recording
+            self._fail(repr(error))
         finally:
             self._written.set()
 
@@ -168,7 +170,8 @@ class Recorder:
             last = self._written.wait(SYNC_EVERY_S)
             try:
                 os.fsync(self._file.fileno())
-                if not last and not os.fstat(self._file.fileno()).st_nlink:
+                # Some shares count no links at all, so the name has to be gone as well.
+                if not os.fstat(self._file.fileno()).st_nlink and not self.path.exists():
                     self._fail("the file was deleted")
             except OSError as error:
                 if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some shares cannot sync

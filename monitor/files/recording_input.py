@@ -17,7 +17,7 @@ from monitor.files.text_input import Text, decode
 from monitor.recording import Marker, ReadOptions, RecordingInfo
 
 MAX_LOST_SAMPLES = 2_000_000_000  # three weeks of a sleeping laptop at 1 kHz
-_START = re.compile(rb"(?:.*\n){0,20}?[ \t]*#[ \t]*" + TITLE.encode(), re.IGNORECASE)
+_START = re.compile(rb"(?:(?!-?\d).*\n){0,20}?[ \t]*#[ \t]*" + TITLE.encode(), re.IGNORECASE)
 _NOTE = re.compile(rb"#[ \t]*(\w+)[ \t]*:[ \t]*(.*)")
 # Motion notes come many times a second, so the first look at a file passes over them.
 _RARE_NOTE = re.compile(rb"#(?! motion)[ \t]*(\w+)[ \t]*:[ \t]*(.*)")

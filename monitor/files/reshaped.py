@@ -12,7 +12,7 @@ import numpy as np
 from monitor.dsp.block import Floats
 from monitor.errors import MonitorError
 from monitor.files.fast_numbers import floats
-from monitor.files.line_layout import MAX_COLUMNS
+from monitor.files.line_layout import MAX_COLUMNS, MAX_VALUE
 from monitor.files.table import head_lines
 from monitor.files.text_input import MAX_LINE_BYTES, PIECE_BYTES, MemoryText, Text, cut
 
@@ -96,7 +96,7 @@ def _values(line: bytes, separator: bytes) -> Floats:
     line = _labelled(line)[1].translate(None, _BRACKETS)
     cells = line.replace(separator, b"\n").replace(b",", b".").split()
     values = floats(cells)
-    return values[np.abs(values) < 1e100]
+    return values[np.abs(values) <= MAX_VALUE]
 
 
 def _runs_on(rows: list[Floats]) -> bool:

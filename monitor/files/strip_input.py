@@ -14,6 +14,7 @@ MAX_POINTS = 200_000
 MAX_CLICKED_POINTS = 5000  # only --paper-speed makes a strip of more
 MAX_STRIP_S = 600.0
 MAX_UNLABELLED_S = 60.0  # a strip lasts 10 s; a longer x is more likely millimetres
+MAX_UNLABELLED_MM = 1500.0  # a longer x is more likely a logger's milliseconds
 MIN_POINTS_PER_S = 2.0  # fewer cannot outline a heartbeat
 SPARSE_POINTS_PER_S = 22.0  # no logger samples this slowly and unevenly
 
@@ -25,7 +26,7 @@ def read_strip(table: Table, options: ReadOptions) -> Recording | None:
     if axes is None or (speed is None and len(table.head) > MAX_CLICKED_POINTS):
         return None
     values = table.head if len(table.head) < JUDGED_ROWS else next(table.stretches(MAX_POINTS + 1))
-    x, y = values[(np.abs(values[:, axes]) < 1e30).all(axis=1)][:, axes].T
+    x, y = values[np.isfinite(values[:, axes]).all(axis=1)][:, axes].T
     x_name, y_name = (table.header.names[axis] for axis in axes)
     if len(np.unique(x)) < MIN_POINTS:
         return None
@@ -103,14 +104,14 @@ def _is_digitized(x: Floats, y: Floats, name: str, has_rate: bool) -> bool:
     short, long = np.quantile(steps, (0.1, 0.9))
     unit_s = naming.time_unit_s(name) or (1e-3 if np.median(steps) > 15 else 1.0)
     points_per_s = len(x) / (np.ptp(x) * unit_s)
-    is_sparse = points_per_s < SPARSE_POINTS_PER_S
+    is_sparse = points_per_s < SPARSE_POINTS_PER_S and np.ptp(x) * unit_s < MAX_UNLABELLED_MM
     is_whole = (x == np.rint(x)).all()
     if long <= 1.25 * short:  # evenly traced: only millimetres need this reader
         return name.lower() == "x" and not is_whole and not has_rate and 0.1 < long * 1.01 < 1
     if (steps == 0).mean() > 0.1 or (np.diff(x) < -np.ptp(x) / 2).sum() * is_whole or x.min() > 1e5:
         return False  # a logger's times: repeated, wrapping round or counted from 1970
-    if is_whole and (y == np.rint(y)).all() and name.lower() != "x":
-        return False
+    if (y == np.rint(y)).all() and name.lower() != "x" and (is_whole or not is_sparse):
+        return False  # ADC counts
     if is_sparse and not is_whole and len(x) < 1000 and (y != np.rint(y)).any():
         return True
     if long <= 3 * short:

@@ -158,7 +158,8 @@ class TableInput:
                 "as samples. Print each set on one line, with commas between."
             )
         present = int(np.isfinite(table.head[:, self._choice.signals]).sum())
-        if present < MIN_SAMPLES or max(table.junk, table.messages / 3) > present:
+        is_prose = table.layout.is_wordy and not table.columns.is_alive(self._choice.signals[0])
+        if is_prose or present < MIN_SAMPLES or max(table.junk, table.messages / 3) > present:
             raise MonitorError(
                 f"{self._path} is not a recording: too few of its lines are samples. "
                 "Give a file with a line for each sample."

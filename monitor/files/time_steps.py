@@ -40,7 +40,6 @@ class Pace:
 
 def find_pace(times: Floats, is_counter: bool = False) -> Pace | None:
     """None where the times do not advance."""
-    times = np.where(np.abs(times) < 1e30, times, np.nan)
     rows = np.flatnonzero(np.isfinite(times))
     raw = np.diff(times[rows])
     if not (raw > 0).any():

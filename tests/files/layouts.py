@@ -98,6 +98,7 @@ OTHERS_WITHOUT_RATE = {
     "index called time": lines(lambda i, v: f"{i},{v}", "time,value\n"),
     "rising rate": lines(lambda i, v: f"{v},72.{i}", "ECG_Raw,ECG_Rate\n"),
     "moving average": lines(lambda i, v: f"{v},{PULSE[max(i - 50, 0) : i + 1].mean():.1f}"),
+    "avr banner": lines(lambda i, v: f"{v}", "Built for the AVR, red board\nAVR ready\n"),
     "code fence": "```\n" + lines(lambda i, v: f"{v}") + "```\n",
     "c array": "const int data[1200] = {\n" + wrapped([16], ", ").replace("\n", ",\n") + "};\n",
     "wrapped in a few rows": wrapped([240]),

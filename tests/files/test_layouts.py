@@ -67,11 +67,11 @@ def test_ways_to_write_a_number(read_text, form, expected):
         ("biopac", "ppg"),
         ("max3010x", "ppg"),
         ("vernier", None),
-        ("plain", None),
+        ("avr banner", None),
     ],
 )
 def test_the_signal_is_set_only_where_the_file_states_it(read_text, name, signal):
-    assert read_text((WITH_RATE | SKETCHES)[name], 100).signal == signal
+    assert read_text((WITH_RATE | WITHOUT_RATE)[name], 100).signal == signal
 
 
 @pytest.mark.parametrize(

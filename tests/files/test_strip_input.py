@@ -70,3 +70,11 @@ def test_the_public_strips_agree(public_data):
 
 def test_x_may_be_the_second_column(read_text):
     assert_is_the_strip(read_text(strip(HEIGHTS, TIMES_S)))
+
+
+@pytest.mark.parametrize("period", [0.01, 10])
+def test_a_short_log_with_jittery_times_is_no_strip(read_text, period):
+    times = period * (np.arange(800) + np.random.default_rng(0).uniform(0, 0.8, 800))
+    recording = read_text(strip(times, np.sin(np.arange(800) / 13), "time,volts\n"))
+    assert not recording.digitized
+    assert (len(recording.samples), round(recording.rate_hz)) == (800, 100)
