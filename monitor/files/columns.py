@@ -114,7 +114,7 @@ class Columns:
             return Choice((self._guess(pool),), axes, flags, is_guess=True)
         waves = [n for n in waves if not naming.is_something_else(self.names[n])] or waves
         waves = [n for n in waves if self._rank(n) == min(map(self._rank, waves))]
-        waves = [n for n in waves if not checks.is_noise(self._present[n])] or waves
+        waves = [n for n in waves if not self.is_noise(n)] or waves
         first = self.values[:, waves[0]]
         rivals = tuple(
             n for n in waves[1:MAX_RIVALS] if not checks.is_copy(first, self.values[:, n])
@@ -135,6 +135,9 @@ class Columns:
     def is_alive(self, column: int) -> bool:
         """Whether it moves as a signal does, unlike a clock, a flag or a rate."""
         return column in self._waves([n for n in self.numeric if n not in self.clocks])
+
+    def is_noise(self, column: int) -> bool:
+        return checks.is_noise(self._present[column])
 
     def ticks_evenly(self, column: int) -> bool:
         """Whether a rising column is beyond doubt a clock."""

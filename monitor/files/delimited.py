@@ -80,7 +80,8 @@ def _has_decimal_commas(lines: list[str], header_has_comma: bool) -> bool:
     if _counts_up(wholes) or (_counts_up(parts) and not any(map(_is_padded, parts))):
         return False
     trimmed = len(set(parts)) > 50 and not any(part.endswith("0") for part in parts)
-    return trimmed or sum(map(_is_padded, parts)) > 1
+    tenths = len(set(parts)) > 7 and all(len(part) == 1 for part in parts)
+    return trimmed or tenths or sum(map(_is_padded, parts)) > 1
 
 
 def _counts_up(numbers: list[str]) -> bool:

@@ -22,6 +22,8 @@ _BYTES_REPR = re.compile(r"\bb(?=['\"])|\\[rn]|['\"]")
 _BRACKETED = re.compile(r"\s*(?:[\[(<{][^:=]*[\])>}][,;\s]*|(?:[$@>]|/?\*)[^:=]*)")
 _UNIT_OR_WORD = re.compile(r"\b(?!nan|na\b|null|none|inf|true|false)[a-z]{2}|^-$", re.IGNORECASE)
 _WORDS = re.compile(r"\b[A-Za-z]{2,} ")
+# Exponents, padding and long fractions are beyond the fast parser.
+_LONG_NUMBERS = re.compile(rb"(?:(?:[-\d.]{16,40}|[-\d.]{1,40}[eE][-+]\d+| +[-\d.]+)\n){3}")
 _NO_BRACKETS = str.maketrans("", "", "[]()<>{}$@*/")
 _LABEL_THEN_NUMBER = re.compile(r"[^\W\d][ \[(]*[-+]?\d")
 
@@ -89,23 +91,16 @@ class Layout:
     def first_row(self, lines: list[str]) -> int | None:
         """The line at which the data starts, after any banner, header and boot junk."""
         values, kinds = self.parse_lines(lines)
+        if not self.is_labelled:
+            self._mark_headings(lines[:FIRST_LINES], kinds[:FIRST_LINES])
         places = np.flatnonzero(kinds != Kind.BLANK)
         values, kinds = values[places], kinds[places]
         present = np.isfinite(values)
-        samples = present[kinds == Kind.SAMPLE]
-        if not samples.any():
+        if not present[kinds == Kind.SAMPLE].any():
             return None
-        usual = samples.mean(axis=0) >= 0.9 * samples.mean(axis=0).max()
-        good = ((kinds == Kind.SAMPLE) & present[:, usual].all(axis=1)) | (kinds == Kind.LEAD_OFF)
-        wordy = np.array(
-            [bool(_UNIT_OR_WORD.search(self.heading(lines[n]))) for n in places[:FIRST_LINES]]
-        )
-        if (
-            not self.is_labelled
-            and wordy[kinds[:FIRST_LINES] == Kind.SAMPLE].sum() < len(wordy) / 10
-        ):
-            kinds[:FIRST_LINES][wordy & (kinds[:FIRST_LINES] == Kind.SAMPLE)] = Kind.MESSAGE
-            good &= kinds != Kind.MESSAGE
+        shares = present[kinds == Kind.SAMPLE].mean(axis=0)
+        complete = present[:, shares >= 0.9 * shares.max()].all(axis=1)
+        good = ((kinds == Kind.SAMPLE) & complete) | (kinds == Kind.LEAD_OFF)
         has_start = present[:, 0] | (self.width == 1) | self.is_labelled
         incomplete = (kinds == Kind.SAMPLE) & ~good & has_start
         odd = np.isin(kinds, (Kind.JUNK, Kind.MESSAGE))
@@ -120,9 +115,16 @@ class Layout:
             return int(places[row - 1] + 1 if row else 0) if self.is_labelled else int(places[row])
         return None
 
+    def _mark_headings(self, lines: list[str], kinds: Kinds) -> None:
+        """A line such as "Samples,2000" can parse as a row; it is none if few rows have words."""
+        wordy = np.array([bool(_UNIT_OR_WORD.search(self.heading(line))) for line in lines], bool)
+        wordy &= kinds == Kind.SAMPLE
+        if wordy.sum() < len(lines) / 10:
+            kinds[wordy] = Kind.MESSAGE
+
     def _parse_plain(self, piece: bytes) -> tuple[Floats, Kinds]:
-        if len(piece) > 400 and (piece.count(b"e", 0, 400) > 9 or piece.count(b"\n", 0, 400) < 24):
-            texts = piece.removesuffix(b"\n").split(b"\n")  # exponents or long fractions
+        if _LONG_NUMBERS.match(piece):
+            texts = piece.removesuffix(b"\n").split(b"\n")
             values = floats(texts)
             odd = np.flatnonzero(~(np.abs(values) <= MAX_VALUE))
             texts = [texts[row] for row in odd.tolist()]

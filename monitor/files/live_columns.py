@@ -53,7 +53,7 @@ class LiveColumns:
             stirring = np.nan_to_num(np.diff(columns.values[:, others], axis=0)).any()
             # A pulse that is still rising looks like a clock.
             rising = any(not columns.ticks_evenly(n) for n in columns.clocks)
-            if choice.is_guess and patient and (stirring or rising):
+            if patient and self._is_open and (rising or (choice.is_guess and stirring)):
                 return _nothing()
             self._adopt(columns, choice)
             self._recent = seen[-CHOOSE_ROWS:]
@@ -72,7 +72,9 @@ class LiveColumns:
         self._recent = self._recent[:0]
         if {*current.signals, *current.motion} <= set(columns.numeric):
             choice = columns.choose((), self._motion)
-            if not choice.is_guess and not columns.is_alive(current.signals[0]):
+            column = current.signals[0]
+            is_poor = not columns.is_alive(column) or columns.is_noise(column)
+            if is_poor and not choice.is_guess and not columns.is_noise(choice.signals[0]):
                 self._adopt(columns, choice)
 
     def _adopt(self, columns: Columns, choice: Choice) -> None:

@@ -15,6 +15,7 @@ LEARN_LINES = 16  # lines that have to agree on a layout
 MAX_HELD_LINES = 200  # older lines that fit no layout were junk
 MAX_MISFIT_SHARE = 0.25
 CONFIRMING_SAMPLES = 3  # one plain number may be only the end of a longer line
+_SAMPLING = re.compile(r"hz|sampl|fs|sps", re.IGNORECASE)
 _PLAIN = re.compile(r"\s*(-?\d+(\.\d+)?|!)\s*")
 
 
@@ -100,6 +101,7 @@ class LiveLines:
         return [*blocks, columns.flush()] if final or self._learnt is None else blocks
 
     def _note_rate(self, lines: list[str]) -> None:
+        lines = list(filter(_SAMPLING.search, lines))  # a bare "Rate: 72" is the heart's
         if self.stated_rate_hz is None and len(rates_hz := stated_rates_hz(lines)) == 1:
             self.stated_rate_hz = rates_hz[0]
 

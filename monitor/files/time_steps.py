@@ -16,6 +16,7 @@ _MODULI = np.array(
     [60, 3600, 43_200, 86_400, 60_000, 86_400_000, *(10**power for power in range(2, 10))]
     + [2.0**bits / scale for bits in (8, 15, 16, 24, 31, 32) for scale in (1, 1e3, 1e6)]
 )
+_COUNTER_MODULI = (16, 256, 1024, 65_536, 100, 1000, 10_000)
 _LONG_STEP = 4  # times the usual step: beyond what bursts and rounding explain
 _MIN_BURST_GAP_ROWS = 10
 _PARTS = 12  # the pace is compared between this many parts
@@ -116,7 +117,11 @@ def _unwrapped(times: Floats, usual: float, is_counter: bool) -> tuple[Floats, B
     steps = np.diff(times)
     restarted = np.zeros(len(steps), bool)
     if is_counter:
-        return np.where(steps < 0, steps + np.ptp(times) + 1, steps), restarted
+        modulus = np.ptp(times) + 1
+        across = steps + modulus
+        # Any other counter that falls has been reset, by a beat or a new run, and lost nothing.
+        wraps = modulus in _COUNTER_MODULI and (across < modulus / 2) | (times[1:] > times.min())
+        return np.where(steps < 0, np.where(wraps, across, 1), steps), restarted
     falls = np.flatnonzero(steps < -_LONG_STEP * usual)
     mended = np.full(len(falls), np.inf)
     for modulus in _MODULI:

@@ -14,7 +14,9 @@ MAX_INTERLEAVED = 4
 
 
 def is_noise(column: Floats) -> bool:
-    return all(abs(_correlation(column[n:], column[:-n])) <= MIN_STRUCTURE for n in (1, 2, 3))
+    return len(column) > 3 and all(
+        abs(_correlation(column[n:], column[:-n])) <= MIN_STRUCTURE for n in (1, 2, 3)
+    )
 
 
 def is_ramp(column: Floats) -> bool:

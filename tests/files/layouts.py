@@ -99,6 +99,8 @@ OTHERS_WITHOUT_RATE = {
     "rising rate": lines(lambda i, v: f"{v},72.{i}", "ECG_Raw,ECG_Rate\n"),
     "moving average": lines(lambda i, v: f"{v},{PULSE[max(i - 50, 0) : i + 1].mean():.1f}"),
     "avr banner": lines(lambda i, v: f"{v}", "Built for the AVR, red board\nAVR ready\n"),
+    "samples since the beat": lines(lambda i, v: f"{v},{i % 170 % 90}"),
+    "index that starts again": lines(lambda i, v: f"{i if i < 200 else i - 200},{v}"),
     "code fence": "```\n" + lines(lambda i, v: f"{v}") + "```\n",
     "c array": "const int data[1200] = {\n" + wrapped([16], ", ").replace("\n", ",\n") + "};\n",
     "wrapped in a few rows": wrapped([240]),

@@ -44,6 +44,7 @@ def test_any_encoding_and_line_end(read_text, encoding, line_end):
     ("form", "expected"),
     [
         (lambda i, v: comma(v / 200, 3), PULSE / 200),
+        (lambda i, v: comma(v / 10, 1), PULSE / 10),
         (lambda i, v: comma(v / 100 - 5), (PULSE - 500) / 100),
         (lambda i, v: f"{v / 1000:g}".replace(".", ","), PULSE / 1000),
         (lambda i, v: f"{v + 400:,}", PULSE + 400),

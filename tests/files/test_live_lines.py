@@ -102,3 +102,14 @@ def test_no_bytes_crash_it(pushes):
     reader = LiveLines()
     blocks = [*map(reader.push, pushes), reader.flush()]
     assert not any(np.isinf(block.samples).any() for block in blocks)
+
+
+def test_a_heart_rate_message_is_no_sampling_rate():
+    reader = LiveLines()
+    feed(reader, lines(lambda i, v: "Rate: 72\n" * (i % 81 == 0) + f"{v}"))
+    assert reader.stated_rate_hz is None
+
+
+def test_a_rising_pulse_is_not_taken_for_a_clock():
+    rising = np.rint(500 - 400 * np.cos(np.arange(1200) / 40 + 0.5))
+    assert_array_equal(samples_of(lines(lambda i, v: f"{NOISE[i]},{v}", values=rising)), rising)
