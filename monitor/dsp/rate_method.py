@@ -15,6 +15,7 @@ from monitor.dsp.windows import WINDOW, WINDOW_RATE_HZ, WINDOW_S, SecondWindows
 
 SLOWEST_BPM, FASTEST_BPM = 26, 238  # a track at the spectrum's edge follows something beyond it
 _SECONDS_AT_ONCE = 64
+_STEADY = 0.15  # a first rate has to agree this well with the second before
 _FIRST_SECOND = 3  # less holds no rhythm
 _RECENT = 5 * WINDOW_RATE_HZ // 2  # longer than the slowest beat
 # Below this share of the raw signal's movement, a rhythm is a by-product of hum or of rounding.
@@ -46,6 +47,7 @@ class RateMethod(ABC):
         self._tracker = RateTracker(setup.hindsight)
         self._raw = SecondWindows(setup.rate_hz, 2, WINDOW_S)
         self._windows: SecondWindows | None = None
+        self._latest_bpm = 0.0
         self._last_idle = 0  # the latest second without a signal
 
     @abstractmethod
@@ -99,6 +101,8 @@ class RateMethod(ABC):
         states, bpm = self._tracker.push(seen.scores, np.where(age_s > WINDOW_S, seen.jump_cost, 0))
         believable = seen.plausible & (bpm > SLOWEST_BPM) & (bpm < FASTEST_BPM)
         showing, holding = (part * believable for part in self._evidence(seen, states))
+        showing *= np.abs(np.diff(bpm, prepend=self._latest_bpm)) < _STEADY * bpm
+        self._latest_bpm = bpm[-1]
         moving = np.broadcast_to(seen.moving, len(active))
         quality = self._gate.push(showing, holding, age_s >= _FIRST_SECOND, moving)
         return quality, np.where(quality == Quality.GOOD, bpm, np.nan)

@@ -40,6 +40,8 @@ class RateTracker:
             by_jump = -jump_costs[second]
             if self._hindsight:
                 origins = np.where(totals < by_jump, self._best, states + move - _REACH_BPM)
+                if not by_jump:  # the earlier second knew less, so in hindsight it follows this one
+                    origins = states
                 self._origins += origins.astype(np.uint8).tobytes()
             totals = np.maximum(totals, by_jump) + score
             best[second] = self._best = int(totals.argmax())

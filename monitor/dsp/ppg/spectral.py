@@ -27,9 +27,9 @@ from monitor.dsp.windows import (
     unit_power,
 )
 
-_DRIFT_HZ, _HIGHEST_HZ = 0.5, 9.0
+_DRIFT_HZ, _HIGHEST_HZ = 0.42, 9.0  # from below 30 bpm to the second harmonic of 240
+_APART = 0.25  # enough to keep a pulse that the two channels show with opposite signs
 _BREATH_ONLY = 3.0  # with this much more power below the heart's range, lines in it are leakage
-_APART = 0.25
 _JUMP_COST = 35.0  # about ten seconds of a clear line elsewhere
 _LEAST_JUMP_COST = 15.0  # for a track that has had only noise to follow
 _FIRM_AFTER_S = 15
@@ -37,11 +37,13 @@ _FIRM_AFTER_S = 15
 # Levels of evidence (see presence.py) for the best row of harmonics in a window.
 _LINE, _CLEAR, _LONE, _CERTAIN = 10.0, 20.0, 35.0, 55.0
 _EXPECTED_AT_WRIST = 8.0  # an accelerometer means a worn sensor, whose pulse is weak
-_BESIDE_STRIDE = 2.5
-_QUIET_STRIDE = 0.6  # how far a stride is believed that has added no power
-_LONE_SCALE = 20.0  # the scores of a lone rhythm outweigh a jump within seconds
+_BESIDE_STRIDE = 3.0  # the test takes a stride's lines for noise, and underrates a pulse so much
+
 _LOUDER = 2.0  # a stride cannot bury a pulse without adding at least as much power
 _QUIET_RISE = 1.003  # a second: a pulse's power may double in four minutes
+# The weight of the comb, which prefers a fundamental to its harmonics: in motion an arm's swing
+# is such a fundamental; at rest only the pulse is; and a lone rhythm is worth a quick jump.
+_COMB_STRIDING, _COMB_QUIET, _COMB_LONE = 0.3, 2.5, 20.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -82,28 +84,31 @@ class Spectral(RateMethod):
     def _observe(self, windows: Floats) -> Observation:
         pulse, motion = windows[:, : self._channels], windows[:, self._channels :]
         cleaned = self._canceller.push(pulse, motion) if self._canceller else pulse
+        shaking = self._canceller.shaking(pulse, cleaned, motion) if self._canceller else None
         loudness = burst_power(cleaned)
         levelled = unit_power(scaled(cleaned, np.sqrt(loudness)))
         power = to_highest(joint_power(line_spectra(levelled), _APART))
-        lines = line_scores(power)
-        shaking = self._canceller.shaking(pulse, cleaned, motion) if self._canceller else None
-        if shaking:
-            lines = discount_shaken(lines, shaking.power)
 
         comb = comb_scores(power)
         evidence = line_evidence(power, STATES_BPM[comb.argmax(axis=1)])
         quiet, firmness = self._recall(evidence, loudness.min(axis=2).sum(axis=1))
-        jump_cost = np.maximum(firmness * _JUMP_COST, _LEAST_JUMP_COST)
-        gains, stride_bpm = stride_scores(lines)
         blind = ~motion.any(axis=(1, 2))  # no accelerometer, or a dead one
-        striding = blind * np.where(quiet, _QUIET_STRIDE, 1) * firmness
-        scores = harmonic_scores(lines) + gains * striding[:, None]
-        lone = quiet * np.clip((evidence - _LONE) / (_CERTAIN - _LONE), 0, 1)
-        scores += lone[:, None] * (_LONE_SCALE * comb - scores)
-        plausible = power[:, : STATES_BPM[0]].max(axis=1) < _BREATH_ONLY
-        moving = shaking.moving if shaking else False
+        striding = (blind * ~quiet * firmness)[:, None]
+        lone = (quiet * np.clip((evidence - _LONE) / (_CERTAIN - _LONE), 0, 1))[:, None]
+
+        lines = line_scores(power)
+        scores = harmonic_scores(discount_shaken(lines, shaking.power) if shaking else lines)
+        gains, stride_bpm = stride_scores(lines, scores)
+        scores += striding * (gains + _COMB_STRIDING * comb) + quiet[:, None] * _COMB_QUIET * comb
+        scores += lone * (_COMB_LONE * comb - scores)
         return _PulseObservation(
-            power, scores, jump_cost, plausible, moving, stride_bpm=stride_bpm, shaking=shaking
+            power,
+            scores,
+            jump_cost=np.maximum(firmness * _JUMP_COST, _LEAST_JUMP_COST),
+            plausible=power[:, : STATES_BPM[0]].max(axis=1) < _BREATH_ONLY,
+            moving=shaking.moving if shaking else False,
+            stride_bpm=stride_bpm,
+            shaking=shaking,
         )
 
     def _recall(self, evidence: Floats, levels: Floats) -> tuple[Bools, Floats]:
@@ -121,7 +126,6 @@ class Spectral(RateMethod):
         assert isinstance(seen, _PulseObservation)
         evidence = line_evidence(seen.power, STATES_BPM[states])
         if seen.shaking is None:
-            # Beside a clear stride, whose lines the test takes for noise, a faint pulse is enough.
             stride = line_evidence(seen.power, seen.stride_bpm)
             showing = np.where(stride > _CLEAR, _BESIDE_STRIDE * evidence, evidence)
             return showing, np.maximum(evidence, stride * (stride > _LINE))

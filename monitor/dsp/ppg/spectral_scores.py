@@ -18,7 +18,9 @@ _SHAKEN_PULL = 0.15  # towards that score, on the accelerometer's strongest line
 _STRIDES_PER_MIN = np.arange(50, 103, 2)  # arm swings, from a walk to a sprint
 _STRIDE_WEIGHTS = {1: 0.35, 2: 0.5, 3: 0.35}  # the step, at twice the swing, shows most
 _STRIDE_COST = 2.0  # what chance lines in noise add up to
-_STRIDE_WIDTH_BPM = 5.0
+_STRIDE_WIDTH_BPM = 9.0  # all of a line, or its flanks would outscore its top
+# Of its score above this level, a rate on a stride's line yields this share to the stride.
+_CLAIMED_ABOVE, _CLAIMED_SHARE = 3.0, 0.75
 _STRIDES_TRIED = 4
 
 
@@ -44,7 +46,7 @@ def harmonic_scores(lines: Floats) -> Floats:
     return scores
 
 
-def stride_scores(lines: Floats) -> tuple[Floats, Indices]:
+def stride_scores(lines: Floats, scores: Floats) -> tuple[Floats, Indices]:
     """Without an accelerometer: what each rate gains if a stride explains the other lines.
 
     A stride is a row of lines at multiples of the arm swing. A rate off that row leaves all of it
@@ -55,8 +57,7 @@ def stride_scores(lines: Floats) -> tuple[Floats, Indices]:
     for number, weight in _STRIDE_WEIGHTS.items():
         fits += weight * lines[:, number * _STRIDES_PER_MIN]
     tried = np.argsort(-fits, axis=1, kind="stable")[:, :_STRIDES_TRIED]
-    with_harmonics = 1 + _HARMONIC_WEIGHTS[2]
-    claimed = with_harmonics * np.maximum(harmonic(lines, 1) - _HIDDEN, 0)
+    claimed = _CLAIMED_SHARE * np.maximum(scores - _CLAIMED_ABOVE, 0)
     gains = np.take_along_axis(fits, tried, 1)[..., None] - _overlap()[tried] * claimed[:, None]
     return np.maximum(gains.max(axis=1), 0), _STRIDES_PER_MIN[tried[:, 0]]
 
@@ -66,4 +67,4 @@ def _overlap() -> Floats:
     """For each stride and rate, from 1 on one of the stride's lines to 0 far from all."""
     strides = _STRIDES_PER_MIN[:, None]
     nearest = np.maximum(np.round(STATES_BPM / strides), 1) * strides
-    return np.exp(-0.5 * ((STATES_BPM - nearest) / _STRIDE_WIDTH_BPM) ** 2)
+    return np.exp(-0.5 * ((STATES_BPM - nearest) / _STRIDE_WIDTH_BPM) ** 4)
