@@ -39,13 +39,16 @@ def read(
     column: Columns = None,
     motion: Columns = None,
     paper_speed_mm_s: float | None = None,
+    signal: Signal | None = None,
 ) -> Recording:
     """Read a recording of ours, another tool's text or xlsx file, or an EDF or WFDB record.
 
     `rate_hz` overrides the file's sampling rate. `column` and `motion` take names, or numbers
-    from 1. `paper_speed_mm_s` reads a digitized strip's x as millimetres.
+    from 1. `paper_speed_mm_s` reads a digitized strip's x as millimetres. `signal` chooses
+    between a file's pulse and its ECG.
     """
-    return read_recording(Path(path), _read_options(rate_hz, column, motion, paper_speed_mm_s))
+    options = ReadOptions(rate_hz, _names(column), _names(motion), paper_speed_mm_s, signal)
+    return read_recording(Path(path), options)
 
 
 def analyze(
@@ -64,8 +67,7 @@ def analyze(
     """
     choices = Choices.of(signal, method, filters)
     if isinstance(source, str | PathLike):
-        options = _read_options(rate_hz, None, None, None)
-        return analyze_file(Path(source), options, choices, live)
+        return analyze_file(Path(source), ReadOptions(rate_hz), choices, live)
     if isinstance(source, Recording):
         recording = source if rate_hz is None else replace(source, rate_hz=check_rate(rate_hz))
     elif rate_hz is None:
@@ -97,7 +99,7 @@ def analyze_file(
     progress: Progress = lambda share: None,
 ) -> Analysis:
     """Like `analyze`, block by block, so that a long file is never whole in memory."""
-    stream = open_recording(path, options)
+    stream = open_recording(path, replace(options, signal=choices.signal))
 
     def blocks() -> Iterator[Block]:
         for block in stream.blocks():
@@ -127,15 +129,10 @@ def analyze_uncorrected(
     return _with_origin(_run(pipeline, blocks(progress), live), recording, notes)
 
 
-def _read_options(
-    rate_hz: float | None, column: Columns, motion: Columns, paper_speed_mm_s: float | None
-) -> ReadOptions:
-    def names(columns: Columns) -> tuple[str, ...]:
-        if isinstance(columns, str | int):
-            columns = str(columns).split(",")
-        return tuple(str(name).strip() for name in columns or ())
-
-    return ReadOptions(rate_hz, names(column), names(motion), paper_speed_mm_s)
+def _names(columns: Columns) -> tuple[str, ...]:
+    if isinstance(columns, str | int):
+        columns = str(columns).split(",")
+    return tuple(str(name).strip() for name in columns or ())
 
 
 def _prepare(

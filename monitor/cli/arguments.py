@@ -37,7 +37,7 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     try:
         arguments.filters = FilterSettings(**{key: given[key] for key in SETTINGS if key in given})
         if arguments.method:
-            find_method(arguments.method, arguments.signal)
+            arguments.signal = find_method(arguments.method, arguments.signal).signal
     except UsageError as error:
         parser.error(str(error))
     if "threshold" in given and arguments.method != "threshold":
@@ -48,7 +48,9 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
 def read_options(arguments: argparse.Namespace) -> "ReadOptions":
     from monitor.recording import ReadOptions  # loads numpy, which `--help` does without
 
-    return ReadOptions(arguments.rate, arguments.column, arguments.motion, arguments.paper_speed)
+    return ReadOptions(
+        arguments.rate, arguments.column, arguments.motion, arguments.paper_speed, arguments.signal
+    )
 
 
 def _build_parser() -> argparse.ArgumentParser:

@@ -1,6 +1,6 @@
 """A recording with its analysis, and the user's corrections with their history."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -37,14 +37,21 @@ class SpanSummary:
 def open_document(
     path: Path, options: ReadOptions, choices: Choices, progress: Progress
 ) -> "Document":
+    options = replace(options, signal=choices.signal)
     recording = read_recording(path, options, lambda share: progress(0.5 * share))
-    return Document(path, recording, choices, lambda share: progress(0.5 + 0.5 * share))
+    return Document(path, options, recording, choices, lambda share: progress(0.5 + 0.5 * share))
 
 
 class Document:
     def __init__(
-        self, path: Path, recording: Recording, choices: Choices, progress: Progress
+        self,
+        path: Path,
+        options: ReadOptions,
+        recording: Recording,
+        choices: Choices,
+        progress: Progress,
     ) -> None:
+        self._options = options
         self.path, self.recording, self.filters = path, recording, choices.filters
         self._found = analyze_uncorrected(recording, choices, progress=progress)
         self.detail = Detail(recording, choices.filters)
@@ -58,7 +65,10 @@ class Document:
         self._whole_spectrum = self._found.spectrum or self._spectrum(0, recording.duration_s)
 
     def analysed_with(self, choices: Choices, progress: Progress) -> "Document":
-        document = Document(self.path, self.recording, choices, progress)
+        if choices.signal == self._options.signal:
+            document = Document(self.path, self._options, self.recording, choices, progress)
+        else:  # the other signal may be another column
+            document = open_document(self.path, self._options, choices, progress)
         if document._history[0] == self._history[self._step]:
             document._history, document._step = self._history, self._step
         return document

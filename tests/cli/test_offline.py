@@ -101,3 +101,13 @@ def test_export_writes_one_row_a_beat_and_spares_its_input(run, pulse, tmp_path)
 def test_sketch_writes_the_ecg_setting(run, tmp_path):
     assert run("sketch", tmp_path, "--signal", "ecg")[0] == 0
     assert "#define SIGNAL_ECG 1" in next(tmp_path.rglob("*.ino")).read_text()
+
+
+@pytest.mark.parametrize(
+    ("options", "bpm"), [("--signal ppg", 72), ("--signal ecg", 100), ("--method threshold", 100)]
+)
+def test_the_signal_chooses_its_column(run, tmp_path, options, bpm):
+    both = np.column_stack([simulated()[0], simulated("ecg", bpm=100)[0]])
+    np.savetxt(path := tmp_path / "both.csv", both, "%d", ",", header="PLETH,ECG", comments="")
+    out = run("analyze", path, "--json", "--rate", 250, *options.split())[1]
+    assert json.loads(out)["heart_rate_bpm"] == pytest.approx(bpm, abs=1)
