@@ -23,7 +23,7 @@ _PULSE_SHARPNESS = 0.38
 _RESTING_INTERVAL_S = 0.7  # a faster pulse is sharper
 _SURE = 0.97
 _SURE_BEATS = 3
-_ALIKE = 0.85
+_ALIKE = 0.8
 
 # Brightness is the amplitude in the QRS's band over that in the pulse's.
 _PULSE_BAND_HZ = (0.7, 6.0)
@@ -87,7 +87,9 @@ def _sharpness(wave: Floats, beats_s: Floats) -> float:
         return 0.0
     middles = np.round(beats_s * WORKING_RATE_HZ).astype(int)
     beats = wave.take(middles[:, None] + np.arange(-_BEAT_REACH, _BEAT_REACH + 1), mode="clip")
-    alike = np.corrcoef(signal.detrend(beats)) > _ALIKE
+    shapes = signal.detrend(beats)
+    powers = np.sum(shapes**2, axis=1)
+    alike = 2 * shapes @ shapes.T > _ALIKE * (powers + powers[:, None])  # in size as well as shape
     beats = beats[alike[alike.sum(axis=1).argmax()]]
     if len(beats) < _SURE_BEATS:
         return 0.0

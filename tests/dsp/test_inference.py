@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -48,7 +50,5 @@ def test_paced_and_wide_beats(public_data, name):
 
 def test_real_pulse_sensors():
     heartpy = pytest.importorskip("heartpy")
-    from pathlib import Path
-
     samples = np.loadtxt(Path(heartpy.__file__).with_name("data") / "data.csv")
     assert infer_signal(samples, 100) == "ppg"

@@ -35,7 +35,7 @@ def _notch(frequency_hz: float, width_hz: float, rate_hz: float) -> Floats:
 
 def find_hum(samples: Floats, rate_hz: float) -> tuple[float, float] | None:
     """The mains' nominal frequency and its frequency by the samples' clock, if it shows."""
-    size = fft.next_fast_len(4 * len(samples), real=True)
+    size = fft.next_fast_len(8 * len(samples), real=True)
     amplitude = np.abs(fft.rfft((samples - samples.mean()) * np.hanning(len(samples)), size))
     bins_per_hz = size / rate_hz
     best, found = _PROMINENCE, None

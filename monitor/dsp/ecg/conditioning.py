@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import signal
 
-from monitor.dsp.block import Floats
+from monitor.dsp.block import Bools, Floats
 from monitor.dsp.ecg.cleaning import MAINS_HZ, alias_hz
 from monitor.dsp.ecg.history import History, Indices
 from monitor.dsp.filters import Decimator, StreamingFilter
@@ -16,6 +16,10 @@ _FILTER_RATE_HZ = 180.0  # high enough that averaging down to it folds no hum in
 _HUM_MARGIN_HZ = 1.5  # for a clock that is off
 _LOWEST_STOP_HZ = 28.0  # a lower edge would cost more QRS than it saves in hum
 _STOP_BAND_DB = 40.0
+_LEVELS_REACH_S = 0.1  # ahead, and twice as far behind
+_LEVELS_KEPT_S = 0.8
+_FEWEST_LEVELS = 4
+_RAIL_SHARE = 0.2  # of the samples at each extreme, more than a clipped QRS has
 _QRS_HZ = 14.0  # where the filter's delay is measured
 
 
@@ -42,12 +46,14 @@ class Conditioner:
         self.offset_s = self._decimator.offset_s - (design[1] if design else 0.0)
         self._step = self._decimator.rate_hz / WORKING_RATE_HZ
         self._filtered = History(1)
+        self._unfiltered = History(math.ceil(_LEVELS_KEPT_S * self._decimator.rate_hz))
         self.count = 0
 
     def push(self, samples: Floats) -> Floats:
         samples = self._decimator.push(samples)
         if not len(samples):
             return samples
+        self._unfiltered.push(samples)
         filtered = self._filtered
         filtered.push(self._filter.push(samples) if self._filter else samples)
         last = filtered.end - 1
@@ -59,6 +65,19 @@ class Conditioner:
         whole -= filtered.start
         before = filtered.values.take(whole)
         return before + positions * (filtered.values[1:].take(whole) - before)
+
+    def resolved(self, outputs: Indices) -> Bools:
+        """Whether the input around each of these recent outputs has a shape of its own.
+
+        Once filtered, a flickering last bit or hum from rail to rail can pass for a QRS.
+        """
+        reach = max(1, round(_LEVELS_REACH_S * self._decimator.rate_hz))
+        firsts = (outputs * self._step).astype(np.intp) - 2 * reach
+        values = np.sort(self._unfiltered.windows(firsts, 3 * reach + 1))
+        steps = values[:, 1:] != values[:, :-1]
+        rail = max(1, round(_RAIL_SHARE * values.shape[1]))
+        off_the_rails = steps[:, :rail].any(axis=1) | steps[:, -rail:].any(axis=1)
+        return off_the_rails & (steps.sum(axis=1) >= _FEWEST_LEVELS - 1)
 
     def known_s(self, outputs: Indices) -> Floats:
         """How much input it takes to give each of these outputs."""

@@ -57,6 +57,8 @@ class ContenderFinder:
     def _contenders(self, candidates: Candidates) -> Contenders | None:
         log_odds = self._network.log_odds(candidates.features())
         rows = np.flatnonzero(log_odds > _HOPELESS_LOG_ODDS)
+        if len(rows):
+            rows = rows[self.conditioner.resolved(candidates.indices[rows])]
         if not len(rows):
             return None
         indices, heights = candidates.indices[rows], candidates.heights[rows]

@@ -1,7 +1,7 @@
 """`pan-tompkins`: the decision rules of Pan and Tompkins, A Real-Time QRS Detection Algorithm."""
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import fmean
 
 from monitor.dsp.block import Floats
@@ -17,7 +17,8 @@ _INTERVALS = 8
 _USUAL_RANGE = (0.92, 1.16)
 _MISSED = 1.66
 # Added, because one artefact or a fall in amplitude leaves the published levels too high for good.
-_LARGEST_RISE = 3.0
+_LARGEST_RISE = 3.0  # over the recent beats: a lone tall peak counts for no more
+_RECENT_BEATS = 4
 _LOST_S = 2.5
 _FADE = 0.5
 
@@ -28,16 +29,16 @@ class _Levels:
 
     signal: float = 0.0
     noise: float = 0.0
+    latest: deque[float] = field(default_factory=lambda: deque(maxlen=_RECENT_BEATS))
 
     @property
     def threshold(self) -> float:
         return self.noise + _THRESHOLD_SHARE * (self.signal - self.noise)
 
     def add_signal(self, height: float, weight: float) -> None:
-        if self.signal:
-            self.signal += weight * (min(height, _LARGEST_RISE * self.signal) - self.signal)
-        else:
-            self.signal = height
+        ceiling = _LARGEST_RISE * max([self.signal, *self.latest])
+        self.signal += weight * (min(height, ceiling) - self.signal)
+        self.latest.append(height)
 
     def add_noise(self, height: float) -> None:
         self.noise += _WEIGHT * (min(height, self.signal) - self.noise)

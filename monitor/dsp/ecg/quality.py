@@ -10,7 +10,7 @@ from monitor.dsp.findings import Beats, Codes, Findings, Quality, Seconds, Trust
 from monitor.dsp.intervals import RATE_WINDOW_S
 
 _WINDOW_S = 7.0  # holds three beats at 30 bpm
-_SURE = 0.99
+_SURE = 0.98
 _SURE_BEATS = 3  # fewer are within the reach of chance
 _SILENCE_S = 2.6  # 30 bpm, with room for variation
 _NOISE_WINDOW_S = 4.0
@@ -18,7 +18,7 @@ _NOISE_WINDOW_S = 4.0
 _ERRORS_ALLOWED, _ERRORS_PER_BEAT = 0.3, 0.08
 _DISAGREEMENT = 0.06  # the share by which a method's rate may differ from that of the evidence
 _DELAY_S = 0.4  # by then every method has reported a beat, so they are compared on the same ones
-_LINGER_S = 30.0  # a heart seen so lately is taken to be still there, under the noise
+_LINGER_S = 45.0  # a heart seen so lately is taken to be still there, under the noise
 _THOUSANDTHS = 1000  # whole numbers add up the same however the input was cut
 
 
@@ -36,14 +36,13 @@ class Evidence:
 
 
 class _Tally:
-    """Answers questions on any stretch of the evidence and of a method's beats."""
+    """Answers questions on any stretch of the evidence."""
 
-    def __init__(self, evidence: Evidence, beats: Beats) -> None:
+    def __init__(self, evidence: Evidence) -> None:
         self._moments_s = evidence.moments_s
-        self._taken_s = evidence.moments_s[evidence.taken]
+        self.taken_s = evidence.moments_s[evidence.taken]
         self._sure_s = evidence.moments_s[evidence.taken & (evidence.beliefs > _SURE)]
         self._taken_times_s = evidence.times_s[evidence.taken]
-        self._beats = beats
         doubts = np.minimum(evidence.beliefs, 1 - evidence.beliefs)
         self._doubts = np.concatenate([[0], (doubts * _THOUSANDTHS).astype(int).cumsum()])
 
@@ -59,16 +58,16 @@ class _Tally:
         return self._sure_s[self.established(self._sure_s)]
 
     def beating(self, end_s: Floats) -> Bools:
-        return self._count(self._taken_s, end_s, _SILENCE_S) > 0
+        return self._count(self.taken_s, end_s, _SILENCE_S) > 0
 
-    def quality(self, end_s: Floats, present: Bools) -> Codes:
+    def quality(self, end_s: Floats, present: Bools, beats: Beats) -> Codes:
         """The verdict on the noise window that ends at each moment."""
         start = self._moments_s.searchsorted(end_s - _NOISE_WINDOW_S)
         stop = self._moments_s.searchsorted(end_s, "right")
         errors = (self._doubts[stop] - self._doubts[start]) / _THOUSANDTHS
-        taken = self._count(self._taken_s, end_s, _NOISE_WINDOW_S)
-        expected_s = _mean_interval_s(self._taken_times_s, self._taken_s, end_s)
-        found_s = _mean_interval_s(self._beats.times_s, self._beats.reported_s, end_s)
+        taken = self._count(self.taken_s, end_s, _NOISE_WINDOW_S)
+        expected_s = _mean_interval_s(self._taken_times_s, self.taken_s, end_s)
+        found_s = _mean_interval_s(beats.times_s, beats.reported_s, end_s)
         quality = np.where(present, Quality.GOOD.value, Quality.NO_PULSE.value).astype(np.int8)
         quality[errors > _ERRORS_ALLOWED + _ERRORS_PER_BEAT * taken] = Quality.TOO_NOISY
         astray = (found_s > 0) & (np.abs(found_s - expected_s) > _DISAGREEMENT * expected_s)
@@ -107,12 +106,12 @@ class Referee:
         if len(evidence.taken):
             columns = zip(vars(self._evidence).values(), vars(evidence).values(), strict=True)
             self._evidence = Evidence(*map(np.concatenate, columns))
+        tally = _Tally(self._evidence)
+        beats = self._release(Beats.join([self._held, beats]), tally, now_s)
         self._found = Beats.join([self._found, beats])
-        tally = _Tally(self._evidence, self._found)
 
-        beats = self._release(Beats.join([self._held, beats]), tally.heart_seen_s(), now_s)
         at_s = np.concatenate([beats.reported_s, np.arange(self._seconds + 1.0, int(now_s) + 1)])
-        quality = tally.quality(at_s, tally.established(at_s) & tally.beating(at_s))
+        quality = tally.quality(at_s, tally.established(at_s) & tally.beating(at_s), self._found)
         self._seconds = int(now_s)
 
         oldest_s = now_s - _LINGER_S - 2 * _WINDOW_S
@@ -120,25 +119,32 @@ class Referee:
         self._found = self._found[self._found.reported_s.searchsorted(oldest_s) :]
         return Findings(_judged(beats, quality[: len(beats)]), Seconds(quality[len(beats) :]))
 
-    def _release(self, beats: Beats, seen_s: Floats, now_s: float) -> Beats:
-        """The beats that follow a sighting of the heart, or that one has followed in time."""
+    def _release(self, beats: Beats, tally: _Tally, now_s: float) -> Beats:
+        """The beats that have a sighting of the heart, and a beat in the evidence, near them."""
         found_s = beats.reported_s
-        sighting_s = np.append(seen_s, np.inf)[seen_s.searchsorted(found_s - _LINGER_S)]
-        released = sighting_s <= found_s + _WINDOW_S
+        sighting_s = _first_from(tally.heart_seen_s(), found_s - _LINGER_S)
+        backing_s = _first_from(tally.taken_s, found_s - _SILENCE_S)
+        released = (sighting_s <= found_s + _WINDOW_S) & (backing_s <= found_s + _DELAY_S)
         self._held = beats[~released & (found_s + _WINDOW_S > now_s)]
-        return Beats(beats.times_s, np.maximum(found_s, sighting_s), beats.trust)[released]
+        reported_s = np.maximum(found_s, np.maximum(sighting_s, backing_s))
+        return Beats(beats.times_s, reported_s, beats.trust)[released]
+
+
+def _first_from(moments_s: Floats, start_s: Floats) -> Floats:
+    return np.append(moments_s, np.inf)[moments_s.searchsorted(start_s)]
 
 
 def judge_in_hindsight(evidence: Evidence, beats: Beats, duration_s: float) -> Findings:
     """The verdicts from windows that reach both ways. Evidence is dated by when it happened."""
     beats = Beats(beats.times_s, beats.times_s, beats.trust)
-    tally = _Tally(evidence, beats)
-    seen_s = tally.heart_seen_s()
-    nearby = seen_s.searchsorted(beats.times_s + _LINGER_S)
-    beats = beats[nearby > seen_s.searchsorted(beats.times_s - _LINGER_S)]
+    tally = _Tally(evidence)
+    sighted = (
+        _first_from(tally.heart_seen_s(), beats.times_s - _LINGER_S) < beats.times_s + _LINGER_S
+    )
+    beats = beats[sighted & tally.beating(beats.times_s + _SILENCE_S / 2)]
     at_s = np.concatenate([beats.times_s, np.arange(int(duration_s)) + 0.5])
     established = np.any([tally.established(at_s + _WINDOW_S * ahead) for ahead in (0, 0.5, 1)], 0)
     quality = tally.quality(
-        at_s + _NOISE_WINDOW_S / 2, established & tally.beating(at_s + _SILENCE_S / 2)
+        at_s + _NOISE_WINDOW_S / 2, established & tally.beating(at_s + _SILENCE_S / 2), beats
     )
     return Findings(_judged(beats, quality[: len(beats)]), Seconds(quality[len(beats) :]))
