@@ -25,6 +25,9 @@ def usable_intervals(times_s: Floats, trusted: Bools, quality: Codes, gaps_s: Fl
     poor_before = np.concatenate([[0], np.cumsum(quality != Quality.GOOD)])
     second = np.clip(times_s.astype(int), 0, len(quality))
     touched = poor_before[np.minimum(second[1:] + 1, len(quality))] - poor_before[second[:-1]]
+    # The second of a pulse's first beat has no rate yet, which says nothing against that beat.
+    no_rate = np.append(quality == Quality.NO_PULSE, False)
+    touched -= no_rate[second[:-1]] & (second[1:] > second[:-1])
     return trusted[1:] & trusted[:-1] & (touched == 0) & clear_of_gaps(times_s, gaps_s)
 
 

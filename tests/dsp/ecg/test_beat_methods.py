@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from benchmarks.scoring import heartless_signals
 from monitor.device.waveforms import SimulatedHeart
 from monitor.dsp.findings import Quality, Trust
+from monitor.dsp.intervals import usable_intervals
 from monitor.dsp.pipeline import Pipeline, Update
 from tests.dsp.ecg.signals import METHODS, P_WAVE, QRS, assert_finds, drawn, run
 
@@ -56,7 +57,8 @@ def test_the_first_rate_comes_soon_and_beats_promptly(method):
 def test_a_five_second_file_is_whole(method):
     _, review = run(drawn(STEADY_S[:6], duration_s=4.6), 250, method)
     assert_finds(STEADY_S[:6], review)
-    assert (review.beats.trust == Trust.TRUSTED).all()
+    trusted = review.beats.trust == Trust.TRUSTED
+    assert usable_intervals(review.beat_times_s, trusted, review.quality, np.empty(0)).all()
 
 
 @pytest.mark.parametrize("rate_hz", [50, 100, 200, 360, 1000])
