@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from monitor.dsp.block import Block, Bools, Floats
 from monitor.dsp.findings import Codes, Findings, Quality, Seconds, Setup, Spectrum, Trace
-from monitor.dsp.presence import PulseGate, line_evidence, runs
+from monitor.dsp.presence import PulseGate, runs
 from monitor.dsp.spectrum import STATES_BPM, Indices, normalised
 from monitor.dsp.tracking import RateTracker
 from monitor.dsp.windows import WINDOW, WINDOW_RATE_HZ, WINDOW_S, SecondWindows
@@ -61,10 +61,9 @@ class RateMethod(ABC):
     @abstractmethod
     def _observe(self, windows: Floats) -> Observation: ...
 
+    @abstractmethod
     def _evidence(self, seen: Observation, states: Indices) -> tuple[Floats, Floats]:
-        """The evidence that shows a pulse, and the evidence that keeps it shown."""
-        evidence = line_evidence(seen.power, STATES_BPM[states])
-        return evidence, evidence
+        """At the tracked states: the evidence that shows a pulse, and that which keeps it shown."""
 
     def _spectrum(self, amplitude: Floats, peak_hz: float | None) -> Spectrum | None:
         return normalised(amplitude, peak_hz)
@@ -122,21 +121,22 @@ class RateMethod(ABC):
 
 
 class _Variation:
-    """Two columns: how far the raw signal has travelled, up and down, and where it is."""
+    """Two columns: how far the raw signal has travelled, up and down, and how far net."""
 
     def __init__(self) -> None:
         self._latest: Floats | None = None
-        self._total = 0.0
+        self._totals = np.zeros(2)
 
     def push(self, block: Block) -> Floats:
         channels = [block.samples, block.second_channel]
         samples = np.stack([channel for channel in channels if channel is not None])
         before = samples[:, :1] if self._latest is None else self._latest
-        steps = np.abs(np.diff(samples, prepend=before)).sum(axis=0)
-        steps[0] += self._total
-        totals = np.cumsum(steps)
-        self._latest, self._total = samples[:, -1:].copy(), totals[-1]
-        return np.column_stack([totals, samples.sum(axis=0)])
+        steps = np.diff(samples, prepend=before)
+        totals = np.stack([np.abs(steps).sum(axis=0), steps.sum(axis=0)])
+        totals[:, 0] += self._totals
+        np.cumsum(totals, axis=1, out=totals)
+        self._latest, self._totals = samples[:, -1:].copy(), totals[:, -1].copy()
+        return totals.T
 
 
 def _active(windows: Floats, variation: Floats) -> Bools:

@@ -81,7 +81,7 @@ def power_of(spectra: Spectra) -> Floats:
 
 
 def joint_power(spectra: Spectra, apart: float = 0.0) -> Floats:
-    """One power spectrum a second from channels of equal power that carry the same rhythm.
+    """One power spectrum a second from channels that carry the same rhythm.
 
     Each channel counts by how much of its power lies in sharp lines. They add in phase, which
     averages their noise away; a share `apart` adds without phase, so that none can cancel another.

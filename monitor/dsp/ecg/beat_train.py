@@ -10,9 +10,18 @@ from monitor.dsp.block import Block, Floats
 from monitor.dsp.ecg.strip_cycles import time_cycles
 from monitor.dsp.filters import Decimator, StreamingFilter, butterworth
 from monitor.dsp.findings import Findings, Quality, Seconds, Setup, Trace
+from monitor.dsp.presence import line_evidence
 from monitor.dsp.rate_method import Observation, RateMethod
-from monitor.dsp.spectrum import BINS, STATES_BPM, comb_scores, fundamental_bpm, to_highest
-from monitor.dsp.windows import WINDOW_S, SecondWindows, joint_power, line_spectra, unit_power
+from monitor.dsp.spectrum import (
+    BINS,
+    STATES_BPM,
+    Indices,
+    comb_scores,
+    fundamental_bpm,
+    scaled,
+    to_highest,
+)
+from monitor.dsp.windows import WINDOW_S, SecondWindows, joint_power, line_spectra
 
 SHORTEST_STRIP_S = 1.0
 LONGEST_STRIP_S = 30.0  # a longer recording has no single peak, and is followed second by second
@@ -90,6 +99,11 @@ class BeatTrain(RateMethod):
         self._summed += np.sqrt(to_highest(power)[:, STATES_BPM]).sum(axis=0)
         return Observation(power, _SCORE_SCALE * comb_scores(power), _JUMP_COST)
 
+    def _evidence(self, seen: Observation, states: Indices) -> tuple[Floats, Floats]:
+        # The envelope of noise is white, or pink when the noise comes in bursts.
+        evidence = line_evidence(seen.power, STATES_BPM[states], steepest=1)
+        return evidence, evidence
+
     def finish(self) -> Findings:
         if self._strip:
             band = self._band.push(np.full(round(_SETTLING_S * self._rate_hz), self._latest))
@@ -112,7 +126,8 @@ class BeatTrain(RateMethod):
         beat_hz = fundamental_bpm(amplitude) / 60
         cycles = time_cycles(band, self._rate_hz, beat_hz) if amplitude.any() else None
         shown = bool((seconds.quality == Quality.GOOD).any())
-        if not (shown or (cycles and cycles.plain)):
+        timed = cycles and (cycles.plain or (cycles.even and self._gate.has_opened))
+        if not (shown or timed):
             return Findings(seconds=seconds, spectrum=self._spectrum(amplitude[STATES_BPM], None))
         beat_hz = cycles.rate_hz if cycles else beat_hz
         if not shown:
@@ -123,7 +138,7 @@ class BeatTrain(RateMethod):
 
 
 def _bumps(envelopes: Floats) -> Floats:
-    """Envelopes with unit power about their mean; zero where one is level.
+    """Envelopes about their mean, scaled by the tallest; zero where one is level.
 
     What lies below the median is noise between the beats, and is cut off like the tallest bumps.
     """
@@ -135,4 +150,7 @@ def _bumps(envelopes: Floats) -> Floats:
     deep = (tallest > _LEAST_DEPTH * floor) & (
         tallest > _LEAKAGE * floor.max(axis=1, keepdims=True)
     )
-    return unit_power(bumps - bumps.mean(axis=-1, keepdims=True)) * deep
+    return (
+        scaled(bumps - bumps.mean(axis=-1, keepdims=True), tallest.max(axis=1, keepdims=True))
+        * deep
+    )

@@ -7,7 +7,8 @@ from monitor.dsp.block import Floats
 from monitor.dsp.ecg.beat_train import BeatTrain, Envelopes
 from monitor.dsp.findings import Setup
 
-_BAND_HZ = (12.0, 45.0)  # as published: the part of a QRS complex that motion disturbs least
+_BAND_HZ = (10.0, 45.0)  # a short frame alone would let drift and hum into the rows
+_ROWS_HZ = (12.0, 45.0)  # as published: the part of a QRS complex that motion disturbs least
 _ROWS = 5  # as many as a frame can tell apart
 _FRAME_S = 0.1  # shorter than half of the fastest beat
 _FRAME_RATE_HZ = 50  # at least; the published 3.9 Hz folds every rate above 117 bpm
@@ -18,7 +19,7 @@ class DoubleFft(BeatTrain):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup, _BAND_HZ)
-        rate_hz, rows_hz = self._rate_hz, np.linspace(*_BAND_HZ, _ROWS)
+        rate_hz, rows_hz = self._rate_hz, np.linspace(*_ROWS_HZ, _ROWS)
         self._hop = max(1, int(rate_hz / _FRAME_RATE_HZ))
         length = max(2, round(_FRAME_S * rate_hz))
         names = tuple(f"{row_hz:.0f} Hz row" for row_hz in rows_hz)

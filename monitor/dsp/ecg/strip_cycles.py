@@ -28,7 +28,8 @@ _TIMING_S = 0.003  # scatter up to this comes from sampling or digitizing, not f
 @dataclass(frozen=True)
 class Cycles:
     rate_hz: float
-    plain: bool  # every cycle holds the same complex and little else
+    even: bool  # no cycle is empty, or far from its time
+    plain: bool  # and they hold little besides their complexes
 
 
 def time_cycles(wave: Floats, rate_hz: float, beat_hz: float) -> Cycles | None:
@@ -61,13 +62,16 @@ def time_cycles(wave: Floats, rate_hz: float, beat_hz: float) -> Cycles | None:
     least, most = _PLAIN_IN_MANY if len(cycles) >= _MANY else _PLAIN_IN_FEW
     inner = _without_odd_ends(np.diff(times_s) / np.diff(cycles))
     period_s = _mean_period_s(cycles[inner], times_s[inner])
-    return Cycles(1 / period_s, bool(explained > least and strays.max() < most))
+    even = bool(strays.max() < most)
+    return Cycles(1 / period_s, even, even and bool(explained > least))
 
 
 def _without_odd_ends(intervals_s: Floats) -> slice:
     """The beats to time: a strip's edge may cut a beat off, and leave noise in its place."""
     strays = np.abs(intervals_s / np.median(intervals_s) - 1)
-    usual = np.flatnonzero(strays <= max(_ODD, _ODD_TIMES_USUAL * float(np.median(strays))))
+    ordinary = strays <= max(_ODD, _ODD_TIMES_USUAL * float(np.median(strays)))
+    alike = np.abs(intervals_s[1:] / intervals_s[:-1] - 1) < _ODD / 2  # a rate that drifts
+    usual = np.flatnonzero(ordinary | np.append(alike, False) | np.append(False, alike))
     return slice(usual[0], usual[-1] + 2)
 
 

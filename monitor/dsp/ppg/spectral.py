@@ -48,6 +48,7 @@ _COMB_STRIDING, _COMB_QUIET, _COMB_LONE = 0.3, 2.5, 20.0
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _PulseObservation(Observation):
+    blind: Bools
     stride_bpm: Indices
     shaking: Shaking | None
 
@@ -92,7 +93,7 @@ class Spectral(RateMethod):
         comb = comb_scores(power)
         evidence = line_evidence(power, STATES_BPM[comb.argmax(axis=1)])
         quiet, firmness = self._recall(evidence, loudness.min(axis=2).sum(axis=1))
-        blind = ~motion.any(axis=(1, 2))  # no accelerometer, or a dead one
+        blind = np.count_nonzero(motion, axis=(1, 2)) == 0  # no accelerometer, or a dead one
         striding = (blind * ~quiet * firmness)[:, None]
         lone = (quiet * np.clip((evidence - _LONE) / (_CERTAIN - _LONE), 0, 1))[:, None]
 
@@ -107,6 +108,7 @@ class Spectral(RateMethod):
             jump_cost=np.maximum(firmness * _JUMP_COST, _LEAST_JUMP_COST),
             plausible=power[:, : STATES_BPM[0]].max(axis=1) < _BREATH_ONLY,
             moving=shaking.moving if shaking else False,
+            blind=blind,
             stride_bpm=stride_bpm,
             shaking=shaking,
         )
@@ -125,11 +127,12 @@ class Spectral(RateMethod):
     def _evidence(self, seen: Observation, states: Indices) -> tuple[Floats, Floats]:
         assert isinstance(seen, _PulseObservation)
         evidence = line_evidence(seen.power, STATES_BPM[states])
+        stride = line_evidence(seen.power, seen.stride_bpm) * seen.blind
+        showing = np.where(stride > _CLEAR, _BESIDE_STRIDE * evidence, evidence)
+        holding = np.maximum(evidence, stride * (stride > _LINE))
         if seen.shaking is None:
-            stride = line_evidence(seen.power, seen.stride_bpm)
-            showing = np.where(stride > _CLEAR, _BESIDE_STRIDE * evidence, evidence)
-            return showing, np.maximum(evidence, stride * (stride > _LINE))
+            return showing, holding
         # A pulse may hide under a line of motion for a while, but such a line never shows one.
         chosen = np.arange(len(states)), states
         under, near = seen.shaking.under[chosen], seen.shaking.near[chosen]
-        return evidence * ~near, np.where(under, UPKEEP_MOVING - 1, evidence)
+        return showing * ~near, np.where(under, UPKEEP_MOVING - 1, holding)

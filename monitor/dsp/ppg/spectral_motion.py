@@ -21,7 +21,7 @@ _NLMS_BLOCK = 5  # samples between updates
 # what is left is small enough to be an overtone.
 _MOVING_SHARE, _DOMINANT_SHARE, _OVERTONE_SHARE = 0.25, 0.5, 0.75
 _STIRRED = 10.0  # times the accelerometer's stillest power: it moves, whatever that explains
-_SHAKEN_LINE, _STRONG_LINE = 0.1, 0.3  # of the accelerometer's highest line
+_FAINT_LINE, _SHAKEN_LINE, _STRONG_LINE = 0.003, 0.1, 0.3  # of the accelerometer's highest line
 _SPREAD_BPM = 8  # the sensor's fit varies, which spreads the lines of motion
 _SURVIVES = 0.3  # a line that keeps more of its power through cancelling is not motion's
 
@@ -72,14 +72,18 @@ class MotionCanceller:
         power = to_highest(axes.sum(axis=1)) * explained
 
         shaken = power > _SHAKEN_LINE
-        removed = shaken & (after < _SURVIVES * before)
+        removed = (power > _FAINT_LINE) & (after < _SURVIVES * before)
         spread = ndimage.maximum_filter1d(before * shaken, 2 * _SPREAD_BPM + 1)
-        # The sensor's answer is not linear, so it has overtones that the accelerometer lacks.
-        below = np.maximum(harmonic(power * removed, 1 / 2), harmonic(power * removed, 1 / 3))
-        overtone = (below > _STRONG_LINE) & ~shaken[:, STATES_BPM] & (explained > _OVERTONE_SHARE)
+        # The sensor's answer is not linear, so it has overtones that the accelerometer lacks:
+        # multiples of a strong line, or of the swing at half a strong step.
+        strong = (power > _STRONG_LINE) & removed & (explained > _OVERTONE_SHARE)
+        second, third, of_swing = (
+            (harmonic(strong * 1.0, ratio) > 0) & ~shaken[:, STATES_BPM]
+            for ratio in (1 / 2, 1 / 3, 2 / 3)
+        )
         dominant = explained > _DOMINANT_SHARE
-        under = overtone | (removed[:, STATES_BPM] & dominant)
-        near = under | ((after < _SURVIVES * spread)[:, STATES_BPM] & dominant)
+        under = second | third | (removed[:, STATES_BPM] & dominant)
+        near = under | of_swing | ((after < _SURVIVES * spread)[:, STATES_BPM] & dominant)
 
         level = axes.sum(axis=(1, 2))
         filled = motion[..., -WINDOW].any(axis=1)
