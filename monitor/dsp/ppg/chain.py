@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor.dsp.block import Floats
-from monitor.dsp.filters import Decimator, StreamingFilter, butterworth
+from monitor.dsp.ecg.history import Indices
+from monitor.dsp.filters import Decimator, QuickFilter, butterworth
 from monitor.dsp.findings import Setup, Trace
 
 WORKING_RATE_HZ = 100.0  # mains hum and lamp flicker do not fold onto the pulse at this rate
+_LOWEST_RATE_HZ = 80.0  # slower samples are repeated, and the filters then interpolate them
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,28 +27,49 @@ class Stages:
 
 
 class FilterChain:
-    """Smooths, removes the baseline, rectifies and takes the envelope, block by block."""
+    """Smooths, removes the baseline, rectifies and takes the envelope, block by block.
 
-    def __init__(self, setup: Setup) -> None:
+    Without `levels`, the stages after the smoothing are skipped and left empty.
+    """
+
+    def __init__(self, setup: Setup, levels: bool = True) -> None:
         filters = setup.filters
+        self.input_rate_hz = setup.rate_hz
         self._decimator = Decimator(setup.rate_hz, WORKING_RATE_HZ)
-        self.rate_hz = self._decimator.rate_hz
-        self.offset_s = self._decimator.offset_s
-        smooth = butterworth(int(filters.smooth_order), filters.smooth_hz, self.rate_hz)
+        self._repeats = math.ceil(_LOWEST_RATE_HZ / setup.rate_hz)
+        self.rate_hz = self._decimator.rate_hz * self._repeats
+        self.offset_s = self._decimator.offset_s - (self._repeats - 1) / 2 / self.rate_hz
+        self.smoothing = butterworth(int(filters.smooth_order), filters.smooth_hz, self.rate_hz)
         slow = butterworth(int(filters.baseline_order), filters.baseline_hz, self.rate_hz)
-        self.delay_s = _delay_samples(smooth) / self.rate_hz
-        self._smooth = StreamingFilter(smooth)
-        self._baseline = StreamingFilter(slow)
-        self._envelope = StreamingFilter(slow)
+        self.delay_s = delay_samples(self.smoothing) / self.rate_hz
+        self._smooth = QuickFilter(self.smoothing)
+        self._levels = (QuickFilter(slow), QuickFilter(slow)) if levels else None
         self._count = 0
 
     def push(self, samples: Floats) -> Stages:
         raw = self._decimator.push(samples)
-        smoothed, baseline = self._smooth.push(raw), self._baseline.push(raw)
-        centred = smoothed - baseline
-        envelope = self._envelope.push(np.abs(centred))
+        if self._repeats > 1:
+            raw = raw.repeat(self._repeats)
+        smoothed = self._smooth.push(raw)
+        baseline = centred = envelope = raw[:0]
+        if self._levels:
+            baseline = self._levels[0].push(raw)
+            centred = smoothed - baseline
+            envelope = self._levels[1].push(np.abs(centred))
         self._count += len(raw)
         return Stages(self._count - len(raw), raw, smoothed, baseline, centred, envelope)
+
+    def counts_by(self, times_s: Floats) -> Indices:
+        """How many samples the chain has given out by each moment."""
+        inputs = (times_s * self.input_rate_hz).astype(np.intp)
+        return inputs // self._decimator.factor * self._repeats
+
+    def inputs_for(self, counts: Indices) -> Indices:
+        """How many input samples it takes to give out each number of samples."""
+        return -(-counts // self._repeats) * self._decimator.factor
+
+    def known_s(self, counts: Indices) -> Floats:
+        return self.inputs_for(counts) / self.input_rate_hz
 
     def traces(self, stages: Stages, polarity: float | Floats = 1.0) -> dict[str, Trace]:
         """The stages on the raw signal's time axis, with "centred" turned by `polarity`."""
@@ -61,7 +84,7 @@ class FilterChain:
         return {name: Trace(start_s, self.rate_hz, trace) for name, trace in values.items()}
 
 
-def _delay_samples(sections: Floats) -> float:
+def delay_samples(sections: Floats) -> float:
     """A low-pass filter's delay for slow signals."""
     return math.fsum(
         (b1 + 2 * b2) / (b0 + b1 + b2) - (a1 + 2 * a2) / (a0 + a1 + a2)

@@ -1,0 +1,61 @@
+"""Real PulseSensor recordings: HeartPy's own, which any machine has, and the public folder's."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.dsp.ppg.runs import overall_bpm, run
+
+METHODS = ["adaptive", "envelope"]
+
+
+def heartpy_recording(name, **layout):
+    # Not imported: HeartPy warns as it loads.
+    return np.loadtxt(Path(find_spec("heartpy").origin).parent / "data" / name, **layout)
+
+
+def test_heartpy_dicrotic_wave_does_not_double_the_rate():
+    live, reviewed = run(heartpy_recording("data.csv"))
+    assert len(reviewed.beats) == 24
+    assert overall_bpm(reviewed) == pytest.approx(58.9, abs=0.1)
+    assert live.bpm[3:] == pytest.approx(59, abs=4)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_heartpy_sensor_without_a_finger(method):
+    samples = heartpy_recording("data2.csv", delimiter=",", skiprows=1, usecols=1)
+    live, reviewed = run(samples, 116.99, method)
+    assert np.isnan(live.bpm[:25]).all()
+    assert reviewed.beat_times_s[0] > 25
+    assert np.isfinite(live.bpm[50:]).mean() > 0.95
+    assert 60 / np.median(np.diff(reviewed.beat_times_s)) == pytest.approx(62.5, abs=1.5)
+
+
+@pytest.mark.parametrize("polarity", [1, -1])
+def test_heartpy_clipped_pulse(polarity):
+    samples = heartpy_recording("data3.csv", delimiter=",", skiprows=1, usecols=1)
+    live, reviewed = run(polarity * samples, 100.42)
+    assert 60 / np.median(np.diff(reviewed.beat_times_s)) == pytest.approx(98.8, abs=1)
+    assert np.isfinite(live.bpm).mean() > 0.95
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_authors_own_recording(public_data, method):
+    live, reviewed = run(np.loadtxt(public_data / "captures" / "0A-1kHz.txt"), 1000, method)
+    times_s = reviewed.beat_times_s
+    later_s = times_s[times_s > 16.8]
+    assert len(later_s) == 92
+    assert 60 / np.diff(later_s).mean() == pytest.approx(79.3, abs=0.05)
+    assert times_s[0] > 4.7
+    assert np.isnan(live.bpm[:5]).all()
+    if method == "adaptive":
+        unsteady_s = times_s[(times_s > 7) & (times_s < 16.8)]
+        assert np.diff(unsteady_s) == pytest.approx([0.7] * 13, abs=0.08)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_short_excerpt(public_data, method):
+    _, reviewed = run(np.loadtxt(public_data / "layouts" / "plain.txt"), 100, method)
+    assert overall_bpm(reviewed) == pytest.approx(80.7, abs=0.05 if method == "adaptive" else 0.1)
