@@ -10,7 +10,7 @@ from monitor.dsp.findings import Beats, Codes, Findings, Quality, Seconds, Trust
 from monitor.dsp.intervals import RATE_WINDOW_S
 
 _WINDOW_S = 7.0  # holds three beats at 30 bpm
-_SURE = 0.98
+_SURE = 0.99
 _SURE_BEATS = 3  # fewer are within the reach of chance
 _SILENCE_S = 2.6  # 30 bpm, with room for variation
 _NOISE_WINDOW_S = 4.0
