@@ -75,7 +75,7 @@ def regular_strips(record: Record, stray: float = _REGULAR) -> Iterator[Strip]:
 
 def simulated_strips(noise: Floats) -> Iterator[Strip]:
     """In recorded electrode motion with the power of a sine wave as tall as the QRS."""
-    for seed, bpm in enumerate(np.repeat(np.arange(40, 201, 5), 5)):
+    for seed, bpm in enumerate(np.repeat(np.arange(40, 201, 5), 5).tolist()):
         samples, beats_s = SimulatedHeart("ecg", bpm, RATE_HZ, 500 + seed).take(_STRIP)
         motion = noise[seed * _STRIP :][:_STRIP]
         yield (
@@ -115,7 +115,8 @@ def live(title: str, records: list[Record]) -> None:
         errors = []
         for record in records:
             bpm = run(method, record.samples, RATE_HZ)[0].bpm[7:]
-            errors.append(np.abs(bpm - window_rates_bpm(record.beats_s, np.arange(len(bpm)) + 8.0)))
+            ends_s = np.arange(8, len(bpm) + 8, dtype=np.float64)
+            errors.append(np.abs(bpm - window_rates_bpm(record.beats_s, ends_s)))
         every = np.concatenate(errors)
         shown = every[np.isfinite(every)]
         print(

@@ -130,9 +130,15 @@ class BeatTrain(RateMethod):
         if not (shown or timed):
             return Findings(seconds=seconds, spectrum=self._spectrum(amplitude[STATES_BPM], None))
         beat_hz = cycles.rate_hz if cycles else beat_hz
-        if not shown:
-            quality = np.full_like(seconds.quality, Quality.GOOD)
-            seconds = Seconds(quality, np.full(len(seconds), 60 * beat_hz))
+        if timed and cycles and seconds.bpm is not None:
+            # Seconds too early for a window of their own have the strip's rate.
+            ends_s = np.arange(1, len(seconds) + 1)
+            filled = (
+                np.isnan(seconds.bpm)
+                & (ends_s > cycles.span_s[0])
+                & (ends_s - 1 < cycles.span_s[1])
+            )
+            seconds.quality[filled], seconds.bpm[filled] = Quality.GOOD, 60 * beat_hz
         spectrum = self._spectrum(amplitude[STATES_BPM], beat_hz)
         return Findings(seconds=seconds, spectrum=spectrum, overall_bpm=60 * beat_hz)
 

@@ -28,6 +28,7 @@ _TIMING_S = 0.003  # scatter up to this comes from sampling or digitizing, not f
 @dataclass(frozen=True)
 class Cycles:
     rate_hz: float
+    span_s: tuple[float, float]  # from the first beat to the end of the last cycle
     even: bool  # no cycle is empty, or far from its time
     plain: bool  # and they hold little besides their complexes
 
@@ -63,7 +64,9 @@ def time_cycles(wave: Floats, rate_hz: float, beat_hz: float) -> Cycles | None:
     inner = _without_odd_ends(np.diff(times_s) / np.diff(cycles))
     period_s = _mean_period_s(cycles[inner], times_s[inner])
     even = bool(strays.max() < most)
-    return Cycles(1 / period_s, even, even and bool(explained > least))
+    return Cycles(
+        1 / period_s, (times_s[0], times_s[-1] + period_s), even, even and bool(explained > least)
+    )
 
 
 def _without_odd_ends(intervals_s: Floats) -> slice:

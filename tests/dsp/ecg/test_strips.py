@@ -18,6 +18,7 @@ def test_digitized_strips_at_the_papers_rates(duration_s, within):
     for seed, bpm in enumerate(PAPER_RATES_BPM):
         found = run("fft", digitized_strip(bpm, duration_s, seed), 1000)[1]
         assert found.overall_bpm == pytest.approx(bpm, rel=within)
+        assert found.bpm == pytest.approx(np.full(duration_s, bpm), rel=0.03)
         assert 60 * found.spectrum.peak_hz == pytest.approx(found.overall_bpm)
         assert found.spectrum.fit.mu_hz == pytest.approx(bpm / 60, rel=0.04)
 
