@@ -86,7 +86,6 @@ def detectors(data: Path, cross_validate: bool) -> Iterator[tuple[str, Detector]
 class Outcome:
     scores: dict[str, Score]
     distance_ms: float  # the median, from the labels
-    time_ms: float  # of the processor, the median over records
 
     @property
     def total(self) -> Score:
@@ -94,15 +93,30 @@ class Outcome:
 
 
 def measure(detector: Detector, records: Sequence[Record]) -> Outcome:
-    scores, distances_s, times_s = {}, [], []
+    scores, distances_s = {}, []
     for record in records:
-        started_s = time.process_time()
         found_s = detector(record)
-        times_s.append(time.process_time() - started_s)
         scores[record.name] = record.score(found_s)
         pairs = match_beats(record.beats_s, found_s)
         distances_s += [abs(record.beats_s[label] - found_s[beat]) for label, beat in pairs]
-    return Outcome(scores, 1000 * float(np.median(distances_s)), 1000 * float(np.median(times_s)))
+    return Outcome(scores, 1000 * float(np.median(distances_s)))
+
+
+def speed(records: Sequence[Record]) -> Iterator[str]:
+    """Each record goes to the detectors in turn, so that they meet the same load."""
+    rivals: dict[str, Detector] = {
+        "detect_beats": _default,
+        "SleepECG": _sleepecg,
+        "NeuroKit2 default": partial(_neurokit, method="neurokit"),
+    }
+    times_s: dict[str, list[float]] = {name: [] for name in rivals}
+    for record in [*records] * 3:
+        for name, detector in rivals.items():
+            started_s = time.process_time()
+            detector(record)
+            times_s[name].append(time.process_time() - started_s)
+    for name, taken_s in times_s.items():
+        yield f"| {name} | {1000 * np.median(taken_s):.0f} ms |"
 
 
 def _share_with_rate(samples: Floats, rate_hz: float, method: str, skipped_s: int = 0) -> float:
@@ -151,18 +165,19 @@ def main() -> None:
     noise = load_noise(options.data)
     noisy = [in_noise(record, noise) for record in records]
 
-    print("| Detector | False | Missed | Errors | F1 in noise | Distance | Time a record |")
-    print("|---|---|---|---|---|---|---|")
+    print("| Detector | False | Missed | Errors | F1 in noise | Distance |")
+    print("|---|---|---|---|---|---|")
     for name, detector in detectors(options.data, options.cross_validate):
         clean, f1_percent = measure(detector, records), measure(detector, noisy).total.f1_percent
         print(
             f"| {name} | {clean.total.false} | {clean.total.missed} | {clean.total.errors} "
-            f"| {f1_percent:.2f} | {clean.distance_ms:.1f} ms | {clean.time_ms:.0f} ms |",
+            f"| {f1_percent:.2f} | {clean.distance_ms:.1f} ms |",
             flush=True,
         )
         if options.records:
             print(*(f"{name}: {score.errors}" for name, score in clean.scores.items()), sep=", ")
 
+    print("\n| Detector | Processor time a record |", "|---|---|", *speed(records), sep="\n")
     print("\n| Live | Rate, no heart | Rate, mitdb | Rate, in noise | First rate | Delay | Push |")
     print("|---|---|---|---|---|---|---|")
     for method in METHODS:
