@@ -38,7 +38,7 @@ _PEAK_REACH = 12  # samples on either side of a beat in which the raw peak is so
 _TUNED = {
     "waves": ("_CLEAR", "_UNLIKE_COST", "_REBOUND_COST", "_SHADOW_S"),
     "picking": ("_DICROTIC_OVER_S", "_DICROTIC_SCORE", "_EARLY_SCORE", "_LEAST_SCORE"),
-    "hindsight": ("_CROWDED", "_LONG", "_SOONEST", "_PAUSE", "_FAINTEST_SCORE", "_BRIDGE_S"),
+    "hindsight": ("_CROWDED", "_LONG", "_SOONEST", "_PAUSE", "_FAINTEST_SCORE", "BRIDGE_S"),
     "confidence": ("_PLAIN_TOLL", "_UPKEEP", "_UPKEEP_SHARE"),
 }
 _FACTORS = (1.0, 0.8, 1.25)

@@ -33,7 +33,7 @@ class StreamingFilter:
         self._sections = sections
         self._gain = np.prod(sections[:, :3].sum(axis=1) / sections[:, 3:].sum(axis=1))
         self._first: Floats | None = None
-        self._state = np.empty(0)
+        self._state: Floats = np.empty(0)
 
     def push(self, samples: Floats) -> Floats:
         if not len(samples):

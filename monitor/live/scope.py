@@ -7,7 +7,7 @@ import numpy as np
 
 from monitor.dsp.block import Block, Floats, Signal
 from monitor.dsp.ecg.cleaning import EcgCleaner
-from monitor.dsp.findings import Quality, Spectrum, Trace
+from monitor.dsp.findings import Quality, Spectrum, Trace, Trust
 from monitor.dsp.gaps import GapSplitter, Interruption
 from monitor.dsp.pipeline import Pipeline, Reading, Update
 from monitor.dsp.settings import FilterSettings
@@ -42,7 +42,7 @@ class Scope:
         self.rate_hz, self.signal, self.method = rate_hz, signal, self._pipeline.method
         self.clock_ratio = 1.0  # the true sampling rate over `rate_hz`
         self.count = 0
-        self.beat_count = 0
+        self.beat_count = 0  # of trusted beats, which are the ones to sound
         self.lead_off = False
         self.traces: dict[str, TraceBuffer] = {}
         self.readings: deque[Reading] = deque(maxlen=TREND_S)
@@ -106,7 +106,7 @@ class Scope:
             self._keep(name, trace)
         if len(update.beats):
             self._beats_s.extend((update.beat_times_s + self._start_s).tolist())
-            self.beat_count += len(update.beats)
+            self.beat_count += int(np.count_nonzero(update.beats.trust == Trust.TRUSTED))
         if not len(update.quality):
             return
         self.readings.extend(

@@ -11,7 +11,6 @@ _ADVICE = {
     "ecg": {
         "no pulse": "Check that all three electrodes stick well.",
         "too noisy": "Hold still, relax your muscles, and keep away from mains cables.",
-        "clipping": "Hold still, and press the electrodes on.",
     },
 }
 _EITHER = {

@@ -25,7 +25,7 @@ _HABIT_MARGIN, _HABIT_BEATS = 1.2, 7
 _LEAD_IN_BEATS = 3  # the beats that a pulse's first evidence rests on
 _LEAD_IN_JITTER, _LEAD_IN_RATIO = 0.3, 2.5  # how well they have to fit it in rhythm and height
 _LEAD_IN_SCORE = 0.7  # a likeness that makes up for an irregular rhythm
-_BRIDGE_S = 8.0  # beats in a lapse up to this long are listed, as doubtful
+BRIDGE_S = 8.0  # beats in a lapse up to this long are listed, as doubtful
 
 
 class Record(NamedTuple):
@@ -75,7 +75,7 @@ def _trust(record: Record) -> Codes:
             earliest = max(start, first - _LEAD_IN_BEATS)
             while first > earliest and _leads_in(record, first - 1):
                 first -= 1
-            brief = start > 0 and beats_s[first] - beats_s[start - 1] <= _BRIDGE_S
+            brief = start > 0 and beats_s[first] - beats_s[start - 1] <= BRIDGE_S
             trust[start:first] = Trust.DOUBTFUL if brief else Trust.TENTATIVE
     return trust
 

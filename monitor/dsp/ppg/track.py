@@ -10,11 +10,12 @@ from monitor.dsp.ecg.history import Indices
 from monitor.dsp.findings import Beats, Codes, Trust
 from monitor.dsp.ppg.confidence import SOUND, Confidence, silence_s
 from monitor.dsp.ppg.evidence import Evidence
-from monitor.dsp.ppg.hindsight import Record, review
+from monitor.dsp.ppg.hindsight import BRIDGE_S, Record, review
 from monitor.dsp.ppg.picking import Picker
 from monitor.dsp.ppg.recent import Recent
 from monitor.dsp.ppg.waves import WaveFinder
 
+_LAPSE_RATIO = 8.0  # pressing on a sensor changes the pulse's height by less than this
 _PENDING_BEATS = 30  # the rate's window at 220 bpm
 
 
@@ -40,7 +41,8 @@ class Track:
         self._confidence = Confidence()
         # A column a beat: when it was known, until when it holds the pulse, and a `Standing`.
         self._status = np.array([[-np.inf], [-np.inf], [np.inf], [-np.inf], [0.0]])
-        self._pending_s: list[float] = []
+        self._pending_s: list[float] = []  # the beats since the pulse was lost
+        self._held = 0  # how many of the last of them have not been given
         self._waves = 0
         self._found = False
         self._end = start
@@ -62,6 +64,7 @@ class Track:
             until_s = np.where(credits > 0, times_s + silence_s(intervals_s), -np.inf)
             trust = np.full(len(picked), Trust.TRUSTED, np.int8)
             trust[credits < SOUND], trust[credits == 0] = Trust.DOUBTFUL, Trust.TENTATIVE
+            self._doubt_lapses(trust, times_s, heights)
             beats = Beats(times_s, self._recent.chain.known_s(known), trust)
             beats, vouched_s = self._release(beats, credits, runs)
             self._found = self._found or len(beats) > 0
@@ -81,22 +84,40 @@ class Track:
         status = self._status.take(self._status[0].searchsorted(ends, side="right") - 1, 1)
         return Standing(seconds <= status[1], status[2], status[3], status[4])
 
+    def _doubt_lapses(self, trust: Codes, times_s: Floats, heights: Floats) -> None:
+        """Lists the beats just after a loss, while they are still of the lost pulse's size."""
+        sound = trust == Trust.TRUSTED
+        if not sound.all():
+            last = np.maximum.accumulate(np.arange(1, len(sound) + 1) * sound)
+            pulse = np.concatenate([self._status[3:, -1:], [times_s, heights]], axis=1)
+            pulse_s, pulse_heights = pulse.take(last, 1)
+            alike = np.maximum(heights, pulse_heights) < _LAPSE_RATIO * np.minimum(
+                heights, pulse_heights
+            )
+            trust[~sound & alike & (times_s - pulse_s <= BRIDGE_S)] = Trust.DOUBTFUL
+
     def _release(self, beats: Beats, credits: Floats, runs: Indices) -> tuple[Beats, Floats]:
         """The beats of an established pulse, and after each beat the time vouched for."""
         vouched_s = np.empty(len(credits))
         parts, pending_s, vouch_s = [], self._pending_s, self._status[2, -1]
-        changes = ((beats.trust[1:] != beats.trust[:-1]) | (runs[1:] > 0)).nonzero()[0] + 1
+        kinds = beats.trust * 2 + (credits > 0)
+        changes = ((kinds[1:] != kinds[:-1]) | (runs[1:] > 0)).nonzero()[0] + 1
         for start, stop in pairwise([0, *changes.tolist(), len(credits)]):
             if runs[start]:
-                early_s = np.array(pending_s[max(0, len(pending_s) + 1 - runs[start]) :])
+                run_s = pending_s[max(0, len(pending_s) + 1 - runs[start]) :]
+                early_s = np.array(run_s[max(0, len(run_s) - self._held) :])
                 reported_s = np.full(len(early_s), beats.reported_s[start])
                 parts.append(
                     Beats(early_s, reported_s, np.full(len(early_s), Trust.TENTATIVE, np.int8))
                 )
-                pending_s, vouch_s = [], early_s[0] if len(early_s) else np.inf
-            if credits[start]:
-                parts.append(beats[start:stop])
+                pending_s, vouch_s = [], run_s[0] if run_s else np.inf
+            if beats.trust[start] == Trust.TENTATIVE:
+                self._held += stop - start
             else:
+                parts.append(beats[start:stop])
+                if self._held:  # it is too late to give those, so no interval may span them
+                    pending_s, self._held = [], 0
+            if not credits[start]:
                 pending_s = (pending_s + beats.times_s[start:stop].tolist())[-_PENDING_BEATS:]
             if credits[start] < SOUND:
                 vouch_s = np.inf

@@ -128,3 +128,20 @@ def test_beats_really_come_out_within_200_ms(method):
             delays_s.append(reported_s - beats_s[beats_s < reported_s][-1])
     assert len(delays_s) >= 8
     assert max(delays_s) < 0.2
+
+
+def test_a_weak_early_beat_is_found_live_where_the_pulse_has_no_dicrotic_wave():
+    beats_s = np.sort([*np.arange(0.5, 40, 0.8), 20.5 + 0.39])
+    times_s = np.arange(4000) / 100
+    heights = np.where(np.isclose(beats_s, 20.89), 0.22, 1)
+    samples = heights @ np.exp(-0.5 * ((times_s - beats_s[:, None]) / 0.07) ** 2)
+    assert np.abs(run(samples)[0].beat_times_s - 20.89).min() < 0.05
+
+
+def test_the_beats_that_win_a_pulse_back_are_listed_live_as_doubtful():
+    samples, beats_s = simulated()
+    samples[2000:2350] = np.linspace(samples[2000], samples[2350], 350)
+    live = run(samples)[0].beats
+    after = live[live.times_s > 23.7]
+    assert after.times_s == pytest.approx(beats_s[beats_s > 23.7], abs=0.05)
+    assert (after.trust[0], after.trust[-1]) == (Trust.DOUBTFUL, Trust.TRUSTED)
