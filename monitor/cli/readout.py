@@ -13,7 +13,7 @@ from monitor.live.follower import Follower
 from monitor.live.request import SourceRequest
 from monitor.live.session import Session
 from monitor.live.stopping import on_stop_request
-from monitor.live.wording import advice, clock
+from monitor.wording import advice, clock
 
 _POLL_S = 0.1
 _OVERTIME_S = 3.0  # how long past its time a run waits for samples that may still be on the way

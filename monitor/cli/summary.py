@@ -6,8 +6,8 @@ from pathlib import Path
 from monitor.cli.output import printable
 from monitor.dsp.hrv import describe_hrv
 from monitor.dsp.methods import find_method
-from monitor.live.wording import clock
 from monitor.results import Analysis
+from monitor.wording import clock
 
 _HEADINGS = (
     "File", "Signal", "Method", "Hz", "Length", "bpm", "Beats", "Good %", "SDNN ms", "RMSSD ms",

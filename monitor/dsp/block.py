@@ -10,6 +10,7 @@ from monitor.errors import UsageError
 
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 Signal = Literal["ppg", "ecg"]
 
 MIN_RATE_HZ = 10.0  # a 220 bpm pulse needs more than two samples a beat

@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from monitor.dsp.block import Bools, Floats
+from monitor.dsp.block import Bools, Floats, Indices
 from monitor.dsp.findings import Codes, Quality
-from monitor.dsp.spectrum import BINS, STATES_BPM, Indices
+from monitor.dsp.spectrum import BINS, STATES_BPM
 from monitor.dsp.windows import TINY, WINDOW_S
 
 _LINE_BPM = 9.2  # the width of a steady rate's line in an 8 s window

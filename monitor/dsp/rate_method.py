@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from monitor.dsp.block import Block, Bools, Floats
+from monitor.dsp.block import Block, Bools, Floats, Indices
 from monitor.dsp.findings import Codes, Findings, Quality, Seconds, Setup, Spectrum, Trace
 from monitor.dsp.presence import PulseGate, runs
-from monitor.dsp.spectrum import STATES_BPM, Indices, normalised
+from monitor.dsp.spectrum import STATES_BPM, normalised
 from monitor.dsp.tracking import RateTracker
 from monitor.dsp.windows import WINDOW, WINDOW_RATE_HZ, WINDOW_S, SecondWindows
 

@@ -4,14 +4,11 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 from scipy import fft
 
-from monitor.dsp.block import Floats, Signal
+from monitor.dsp.block import Floats, Indices, Signal
 from monitor.dsp.filters import Decimator, StreamingFilter, butterworth
 from monitor.dsp.findings import Spectrum
-
-Indices = NDArray[np.intp]
 
 # Spectra are worked out with one bin for each beat a minute, so that an index is a rate.
 BINS = 481  # up to the second harmonic of the fastest rate

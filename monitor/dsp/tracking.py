@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from monitor.dsp.block import Floats
-from monitor.dsp.spectrum import STATES_BPM, Indices
+from monitor.dsp.block import Floats, Indices
+from monitor.dsp.spectrum import STATES_BPM
 
 _STEP_BPM = 2.4  # how far the rate of the last 8 s usually moves in a second
 _REACH_BPM = 12  # a greater change within a second is a jump

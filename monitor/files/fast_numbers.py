@@ -3,11 +3,8 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from monitor.dsp.block import Bools, Floats
-
-Places = NDArray[np.intp]
+from monitor.dsp.block import Bools, Floats, Indices
 
 WORD_DIGITS = 8
 MAX_DIGITS = 15  # up to here a mantissa is exact, and one division rounds as float() does
@@ -22,20 +19,20 @@ class Lines:
         self.data = _PADDING + piece + (b"" if piece.endswith(b"\n") else b"\n")
         self.codes = np.frombuffer(self.data, np.uint8)
         breaks = np.flatnonzero(self.codes == ord("\n"))[len(_PADDING) - 1 :]
-        self.starts: Places = breaks[:-1] + 1
-        self.ends: Places = breaks[1:]
+        self.starts: Indices = breaks[:-1] + 1
+        self.ends: Indices = breaks[1:]
 
-    def texts(self, starts: Places, ends: Places) -> list[bytes]:
+    def texts(self, starts: Indices, ends: Indices) -> list[bytes]:
         return [self.data[a:b] for a, b in zip(starts.tolist(), ends.tolist(), strict=True)]
 
-    def begin_with(self, prefix: bytes, starts: Places) -> Bools:
+    def begin_with(self, prefix: bytes, starts: Indices) -> Bools:
         if len(self.data) < len(prefix):
             return np.zeros(len(starts), bool)
         count = len(self.data) - len(prefix) + 1
         windows = np.ndarray((count,), f"S{len(prefix)}", self.data, strides=(1,))
         return (starts < count) & (windows[np.minimum(starts, count - 1)] == prefix)
 
-    def find(self, mark: bytes, starts: Places, ends: Places) -> Places:
+    def find(self, mark: bytes, starts: Indices, ends: Indices) -> Indices:
         """The first place of a character in each field, or the field's end."""
         places = np.flatnonzero(self.codes == ord(mark))
         if len(places) == len(starts) and ((starts <= places) & (places < ends)).all():
@@ -43,7 +40,7 @@ class Lines:
         places = np.append(places, len(self.codes))
         return np.minimum(places[np.searchsorted(places, starts)], ends)
 
-    def numbers(self, starts: Places, ends: Places) -> Floats:
+    def numbers(self, starts: Indices, ends: Indices) -> Floats:
         """Each field's value, exactly as float() gives it; NaN for any other form than -1.5."""
         negative = self.codes[starts] == ord("-") if b"-" in self.data else None
         if negative is not None:
@@ -63,7 +60,7 @@ class Lines:
         values[wrong] = np.nan
         return values
 
-    def _digits(self, ends: Places, lengths: Places) -> tuple[Floats, Bools]:
+    def _digits(self, ends: Indices, lengths: Indices) -> tuple[Floats, Bools]:
         """The value of the digits before each end, and where they are not all digits."""
         size = 4 if np.count_nonzero(lengths > 4) <= len(lengths) // 8 else WORD_DIGITS
         values, wrong = self._word(ends, lengths, size)
@@ -75,7 +72,7 @@ class Lines:
             values[longer] += high * _POWERS[size]
         return values, wrong
 
-    def _word(self, ends: Places, lengths: Places, size: int) -> tuple[Floats, Bools]:
+    def _word(self, ends: Indices, lengths: Indices, size: int) -> tuple[Floats, Bools]:
         kind = np.dtype(f"<u{size}")
 
         def each(pattern: bytes) -> Any:  # noqa: ANN401

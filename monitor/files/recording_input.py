@@ -8,9 +8,9 @@ from datetime import datetime
 
 import numpy as np
 
-from monitor.dsp.block import MAX_RATE_HZ, MIN_RATE_HZ, Block, Floats, Signal
+from monitor.dsp.block import MAX_RATE_HZ, MIN_RATE_HZ, Block, Floats, Indices, Signal
 from monitor.errors import AmbiguousFileError, MonitorError
-from monitor.files.fast_numbers import Lines, Places, floats
+from monitor.files.fast_numbers import Lines, floats
 from monitor.files.recording_format import FORMAT_VERSION, TITLE
 from monitor.files.stream import regrouped, repeated
 from monitor.files.text_input import Text, decode
@@ -221,13 +221,13 @@ def _plain(piece: bytes) -> bytes:
     return piece.replace(b"\xc2\xa0", b" ") if b"\xc2" in piece else piece
 
 
-def _held(before: Floats, rows: Places, readings: Floats, count: int) -> Floats:
+def _held(before: Floats, rows: Indices, readings: Floats, count: int) -> Floats:
     """Each reading, from its row until the next reading."""
     lengths = np.diff(rows, prepend=0, append=count).astype(np.intp)
     return np.repeat(np.concatenate([before, readings]), lengths, axis=0)
 
 
-def _readings(lines: Lines, starts: Places, ends: Places) -> Floats:
+def _readings(lines: Lines, starts: Indices, ends: Indices) -> Floats:
     first = lines.find(b" ", starts, ends)
     second = lines.find(b" ", np.minimum(first + 1, ends), ends)
     fields = ((starts, first), (first + 1, second), (second + 1, ends))

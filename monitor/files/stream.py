@@ -6,8 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from monitor.dsp.block import BLOCK_SAMPLES, Block
-from monitor.files.fast_numbers import Places
+from monitor.dsp.block import BLOCK_SAMPLES, Block, Indices
 from monitor.recording import Recording, RecordingInfo
 
 
@@ -72,13 +71,13 @@ def regrouped(blocks: Iterable[Block]) -> Iterator[Block]:
         yield join(held)
 
 
-def repeated(block: Block, counts: Places) -> Iterator[Block]:
+def repeated(block: Block, counts: Indices) -> Iterator[Block]:
     """Row i, `counts[i]` times. One row stands for a whole gap, which may not fit in memory."""
     if counts.max(initial=0) <= 1:
         rows = np.flatnonzero(counts)
         yield _block([c if c is None else c.take(rows, axis=0) for c in vars(block).values()])
         return
-    ends: Places = np.cumsum(counts)
+    ends: Indices = np.cumsum(counts)
     for start in range(0, int(counts.sum()), BLOCK_SAMPLES):
         within = np.diff(np.clip(ends - start, 0, BLOCK_SAMPLES), prepend=0).astype(np.intp)
         yield _block(

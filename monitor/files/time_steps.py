@@ -8,8 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.dsp.block import Bools, Floats
-from monitor.files.fast_numbers import Places
+from monitor.dsp.block import Bools, Floats, Indices
 
 # A minute, an hour, half a day and a day in seconds, then counters: bare, in ms and in µs.
 _MODULI = np.array(
@@ -25,7 +24,7 @@ _PARTS = 12  # the pace is compared between this many parts
 @dataclass(frozen=True, eq=False)
 class Pace:
     steps: Floats  # from each row to the next, with wraps and damaged times mended
-    gap_rows: Places  # a gap follows each of these rows
+    gap_rows: Indices  # a gap follows each of these rows
     gap_lengths: Floats
     span: float  # the time, without gaps, that `rows` steps took
     rows: int
@@ -94,7 +93,7 @@ def _usual_step(steps: Floats) -> float:
     return float(rises[np.searchsorted(elapsed, elapsed[-1] / 2)])
 
 
-def _is_steady(rows: Places) -> bool:
+def _is_steady(rows: Indices) -> bool:
     spacing = np.diff(rows)
     return len(spacing) > 8 and bool(spacing.std() < 0.5 * spacing.mean())
 
@@ -145,7 +144,7 @@ def _is_even(steps: Floats, usual: float) -> bool:
     return bool((np.abs(periods - 1) < 0.35).mean() > 0.5 and (periods < 0.6).mean() < 0.01)
 
 
-def _even_gaps(steps: Floats, usual: float) -> tuple[Places, Floats]:
+def _even_gaps(steps: Floats, usual: float) -> tuple[Indices, Floats]:
     long = steps > 1.6 * usual
     doubles = np.flatnonzero(long & (steps < 2.4 * usual))
     # At 900 Hz, millis() steps by 1 and, at a steady beat, by 2: that is rounding, not loss.
@@ -164,7 +163,7 @@ def _is_tick(step: float) -> bool:
     return bool(abs(np.log10(step) - np.rint(np.log10(step))) < 0.01)
 
 
-def _burst_gaps(steps: Floats, usual: float) -> tuple[Places, Floats]:
+def _burst_gaps(steps: Floats, usual: float) -> tuple[Indices, Floats]:
     long = steps > _LONG_STEP * usual
     period = float(steps[~long].mean())
     if period <= 0:
@@ -178,7 +177,7 @@ def _burst_gaps(steps: Floats, usual: float) -> tuple[Places, Floats]:
     return rows[real], rises[real]
 
 
-def _rises(steps: Floats, rows: Places, period: float, burst_rows: int) -> tuple[Places, Floats]:
+def _rises(steps: Floats, rows: Indices, period: float, burst_rows: int) -> tuple[Indices, Floats]:
     """How far the times stay behind after each long step, once any backlog has been delivered."""
     lag = np.concatenate([[0], np.cumsum(steps - period)])
     reach = np.minimum(1.5 * steps[rows] / period + burst_rows + 2, len(steps)).astype(np.intp)

@@ -15,8 +15,8 @@ from monitor.gui.scope_view import WIDEST_RUNNING_S, ScopeView
 from monitor.live.follower import Follower
 from monitor.live.request import SourceRequest
 from monitor.live.session import Session
-from monitor.live.wording import clock
 from monitor.recording import Marker
+from monitor.wording import clock
 
 _SHORTEST_FRAME_S = 0.02  # a source that comes faster than real time must not flood the screen
 _WORDS_EVERY_S = 0.25  # labels and buttons cost more than the waveform, and seldom change

@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QGraphicsItem
 from monitor.dsp.block import Floats
 from monitor.dsp.findings import Codes, Quality
 from monitor.gui.theme import Theme
-from monitor.live.wording import clock
 from monitor.recording import Marker
+from monitor.wording import clock
 
 _AXIS_WIDTH = 46
 _CLOCK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400)
@@ -85,7 +85,7 @@ class Plot(pg.PlotWidget):
         self.hideButtons()
         self.getPlotItem().setContentsMargins(0, 7, 4, 0)  # room for the outermost labels
         self.disableAutoRange()
-        self.setMinimumSize(120, 40)
+        self.setMinimumSize(120, 30)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.getAxis("left").setWidth(_AXIS_WIDTH)
         for name in ("left", "bottom"):

@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from monitor.dsp.block import Signal
 from monitor.dsp.pipeline import Reading
 from monitor.gui.widgets import Card, Label, row
-from monitor.live.wording import advice
+from monitor.wording import advice
 
 _WIDTH = 250
 _NO_RATE = "\N{EN DASH}\N{EN DASH}"

@@ -18,8 +18,8 @@ from monitor.gui.plots import Gestures
 from monitor.gui.scope_view import WIDEST_RUNNING_S, ScopeView
 from monitor.live.frame import RAW_ONLY
 from monitor.live.traces import Curve, thin
-from monitor.live.wording import clock
 from monitor.review.viewport import Viewport
+from monitor.wording import clock
 
 if TYPE_CHECKING:
     from monitor.review.document import Document, SpanSummary

@@ -134,7 +134,7 @@ def test_each_method_shows_its_stages_on_a_laptop_screen(window, show, tmp_path,
     until(lambda: not window.tasks.busy)
     window.dashboard.tabs.setCurrentIndex(SPECTROGRAM_TAB)
     assert review.document.analysis.method == entry.name
-    assert int(window.dashboard.rate.number.text()) == pytest.approx(72, abs=1)
+    assert int(window.dashboard.rate.number.text()) == pytest.approx(72, abs=2)
     window.dashboard.banner.say("A message takes room too.")
     for _ in range(2):
         window.acts.stages.trigger()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from monitor.dsp.block import Block, Floats
+from monitor.dsp.block import Block, Floats, Indices
 from monitor.dsp.ecg.strip_cycles import time_cycles
 from monitor.dsp.filters import Decimator, StreamingFilter, butterworth
 from monitor.dsp.findings import Findings, Quality, Seconds, Setup, Trace
@@ -15,7 +15,6 @@ from monitor.dsp.rate_method import Observation, RateMethod
 from monitor.dsp.spectrum import (
     BINS,
     STATES_BPM,
-    Indices,
     comb_scores,
     fundamental_bpm,
     scaled,

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.dsp.block import Floats
-from monitor.dsp.ecg.history import History, Indices, PeakFinder, running_maximum
+from monitor.dsp.block import Floats, Indices
 from monitor.dsp.ecg.network import Singles
+from monitor.dsp.history import History, PeakFinder, running_maximum
 
 # Lengths in samples of 10 ms.
 _SPAN = 3  # sharpness over this span responds most at 17 Hz, above the T wave and electrode motion

@@ -3,13 +3,13 @@
 import numpy as np
 from scipy import signal
 
-from monitor.dsp.block import Floats
+from monitor.dsp.block import Floats, Indices
 from monitor.dsp.ecg.conditioning import WORKING_RATE_HZ, Conditioner
-from monitor.dsp.ecg.history import History, Indices, PeakFinder
 from monitor.dsp.ecg.level_method import Peak, Stages
 from monitor.dsp.ecg.placement import PeakPlacer
 from monitor.dsp.filters import Decimator, StreamingFilter, butterworth
 from monitor.dsp.findings import Setup, Trace
+from monitor.dsp.history import History, PeakFinder
 
 _PUBLISHED_RATE_HZ = 200.0
 _PEAK_REACH_S = 0.17  # ripples on one hump of the integrated signal are one peak

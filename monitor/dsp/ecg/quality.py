@@ -4,8 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from monitor.dsp.block import Bools, Floats
-from monitor.dsp.ecg.history import Indices
+from monitor.dsp.block import Bools, Floats, Indices
 from monitor.dsp.findings import Beats, Codes, Findings, Quality, Seconds, Trust
 from monitor.dsp.intervals import RATE_WINDOW_S
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from monitor.dsp.block import Floats
 from monitor.dsp.ecg.cleaning import EcgCleaner
-from monitor.dsp.ecg.history import PeakFinder
 from monitor.dsp.ecg.level_method import REFRACTORY_S, LevelMethod, Peak, Stages
 from monitor.dsp.filters import Decimator
 from monitor.dsp.findings import Setup, Trace
+from monitor.dsp.history import PeakFinder
 
 _FINEST_RATE_HZ = 500.0
 _MEMORY_S = 6.0

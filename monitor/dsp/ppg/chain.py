@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.dsp.block import Floats
-from monitor.dsp.ecg.history import Indices
+from monitor.dsp.block import Floats, Indices
 from monitor.dsp.filters import Decimator, QuickFilter, butterworth
 from monitor.dsp.findings import Setup, Trace
 

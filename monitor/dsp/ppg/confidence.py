@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from monitor.dsp.block import Floats
-from monitor.dsp.ecg.history import Indices
+from monitor.dsp.block import Floats, Indices
 
 # Two ways to a first rate: what each beat pays, and the sum that has to be left over.
 _PLAIN_TOLL, _PLAIN_SUM = 4.6, 4.0  # three or four clean beats

@@ -7,8 +7,7 @@ Nor is it skewed, since it looks the same upside down and backwards.
 
 import numpy as np
 
-from monitor.dsp.block import Bools, Floats
-from monitor.dsp.ecg.history import Indices
+from monitor.dsp.block import Bools, Floats, Indices
 from monitor.dsp.ppg.recent import TINY, Recent, centred, dot, normalised, skewness
 from monitor.dsp.ppg.waves import Waves
 

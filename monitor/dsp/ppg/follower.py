@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from monitor.dsp.block import Block, Bools, Floats
-from monitor.dsp.ecg.history import Indices
+from monitor.dsp.block import Block, Bools, Floats, Indices
 from monitor.dsp.findings import Beats, Codes, Findings, Quality, Seconds, Trust
 from monitor.dsp.ppg.chain import FilterChain, Stages
 from monitor.dsp.ppg.movement import Movement

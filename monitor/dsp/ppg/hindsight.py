@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from monitor.dsp.block import Floats
-from monitor.dsp.ecg.history import Indices
+from monitor.dsp.block import Floats, Indices
 from monitor.dsp.findings import Codes, Trust
 from monitor.dsp.ppg.confidence import FULL, SOUND
 from monitor.dsp.ppg.picking import DUE, REFRACTORY_S

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from monitor.dsp.block import Bools, Floats
-from monitor.dsp.ecg.history import History, Indices
+from monitor.dsp.block import Bools, Floats, Indices
 from monitor.dsp.filters import StreamingFilter
+from monitor.dsp.history import History
 from monitor.dsp.ppg.chain import Stages
 from monitor.dsp.ppg.recent import TINY, Recent
 

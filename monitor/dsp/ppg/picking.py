@@ -5,7 +5,7 @@ from collections import deque
 
 import numpy as np
 
-from monitor.dsp.ecg.history import Indices
+from monitor.dsp.block import Indices
 from monitor.dsp.ppg.waves import LEVEL_S, Waves
 
 REFRACTORY_S = 0.21  # 220 bpm, with room for an early beat

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from monitor.dsp.ecg.history import Indices
+from monitor.dsp.block import Indices
 from monitor.dsp.ppg.recent import SLOWEST_CYCLE_S, Recent, centred, skewness
 
 _STEP_S = 0.03

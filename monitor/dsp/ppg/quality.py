@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from monitor.dsp.block import Bools, Floats
-from monitor.dsp.ecg.history import Indices
+from monitor.dsp.block import Bools, Floats, Indices
 from monitor.dsp.findings import Beats, Codes, Quality, Trust
 from monitor.dsp.intervals import LONGEST_INTERVAL_S
 from monitor.dsp.ppg.recent import SLOWEST_CYCLE_S, Recent

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from monitor.dsp.block import Bools, Floats
-from monitor.dsp.ecg.history import History, Indices
+from monitor.dsp.block import Bools, Floats, Indices
 from monitor.dsp.filters import QuickFilter, butterworth
+from monitor.dsp.history import History
 from monitor.dsp.ppg.chain import FilterChain, Stages, delay_samples
 
 SLOWEST_CYCLE_S = 2.0  # 30 bpm

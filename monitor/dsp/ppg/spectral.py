@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.dsp.block import Block, Bools, Floats
+from monitor.dsp.block import Block, Bools, Floats, Indices
 from monitor.dsp.filters import Decimator, StreamingFilter, butterworth
 from monitor.dsp.findings import Setup, Trace
 from monitor.dsp.ppg.chain import WORKING_RATE_HZ, FilterChain
@@ -17,7 +17,7 @@ from monitor.dsp.ppg.spectral_scores import (
 )
 from monitor.dsp.presence import UPKEEP_MOVING, line_evidence
 from monitor.dsp.rate_method import Observation, RateMethod
-from monitor.dsp.spectrum import STATES_BPM, Indices, comb_scores, scaled, to_highest
+from monitor.dsp.spectrum import STATES_BPM, comb_scores, scaled, to_highest
 from monitor.dsp.windows import (
     WINDOW_S,
     SecondWindows,

@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from monitor.dsp.block import Floats
-from monitor.dsp.spectrum import BINS, STATES_BPM, Indices, harmonic
+from monitor.dsp.block import Floats, Indices
+from monitor.dsp.spectrum import BINS, STATES_BPM, harmonic
 
 # Fainter lines than this share of the highest are not told apart. The floor falls with
 # frequency, as both the artefacts of motion and a pulse's harmonics do.

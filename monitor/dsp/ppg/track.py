@@ -5,8 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from monitor.dsp.block import Bools, Floats
-from monitor.dsp.ecg.history import Indices
+from monitor.dsp.block import Bools, Floats, Indices
 from monitor.dsp.findings import Beats, Codes, Trust
 from monitor.dsp.ppg.confidence import SOUND, Confidence, silence_s
 from monitor.dsp.ppg.evidence import Evidence

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.dsp.block import Bools, Floats
-from monitor.dsp.ecg.history import Indices
+from monitor.dsp.block import Bools, Floats, Indices
 from monitor.dsp.ppg.recent import TINY, Recent, centred, dot, normalised, reduce_spans
 
 STEP_S = 0.02

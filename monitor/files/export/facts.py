@@ -5,9 +5,9 @@ import numpy as np
 from monitor.dsp.block import Floats
 from monitor.dsp.methods import find_method
 from monitor.files import notes
-from monitor.live.wording import clock
 from monitor.recording import Marker, Recording
 from monitor.results import Analysis
+from monitor.wording import clock
 
 DISCLAIMER = "Heart Monitor is not a medical device. Do not use it for diagnosis or treatment."
 

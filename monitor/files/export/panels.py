@@ -15,9 +15,9 @@ from monitor.dsp.hrv import poincare_pairs_ms
 from monitor.dsp.spectrum import heart_spectrum
 from monitor.files.export import facts, style
 from monitor.files.notes import one_line
-from monitor.live.wording import clock
 from monitor.recording import Recording
 from monitor.results import Analysis
+from monitor.wording import clock
 
 Panel = Callable[[Axes, Recording, Analysis], None]
 Rows = Sequence[Sequence[Panel]]

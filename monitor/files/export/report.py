@@ -15,9 +15,9 @@ from monitor.dsp.hrv import SPECTRUM_WINDOW_S, describe_hrv
 from monitor.dsp.methods import find_method
 from monitor.files.export import facts, panels, style
 from monitor.files.notes import one_line
-from monitor.live.wording import clock
 from monitor.recording import Recording
 from monitor.results import Analysis
+from monitor.wording import clock
 
 _WIDTH_IN = 8.6
 _PAGE = """<!DOCTYPE html>

@@ -1,11 +1,8 @@
 """The recent past of a stream, and the peaks in it."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from monitor.dsp.block import Floats
-
-Indices = NDArray[np.intp]
+from monitor.dsp.block import Floats, Indices
 
 
 class History:

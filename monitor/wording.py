@@ -1,4 +1,4 @@
-"""Words that the window and the terminal share."""
+"""Words that the window, the terminal and the reports share."""
 
 from monitor.dsp.block import Signal
 
