@@ -1,6 +1,6 @@
 """The live window's cost and delay, beside a plain pyqtgraph redraw. Linux, with a display.
 
-xvfb-run -s "-screen 0 1366x768x24" python -m benchmarks.window
+xvfb-run -s "-noreset -screen 0 1366x768x24" python -m benchmarks.window
 
 A simulated stream goes down a pseudo-terminal, a sample each millisecond, to the real command
 in another process.
@@ -49,8 +49,8 @@ def watched_window(port: str, folder: str) -> None:
         def event(self, event: QEvent) -> bool:
             repaints = event.type() == QEvent.Type.UpdateRequest
             handled = super().event(event)
-            if repaints and (frame := self.dashboard.waveform.frame):
-                paints.append((time.monotonic(), time.process_time(), round(frame.end_s * 1000)))
+            if repaints and (end_s := self.dashboard.waveform.end_s):
+                paints.append((time.monotonic(), time.process_time(), round(end_s * 1000)))
             return handled
 
         def go_live(self, request: Any) -> None:  # noqa: ANN401

@@ -1,6 +1,7 @@
 """A simulated board, whose bytes go through the same parser as a real one's."""
 
 import time
+from collections import deque
 from dataclasses import replace
 
 from monitor.device.decoder import Decoder
@@ -11,6 +12,7 @@ from monitor.device.waveforms import SimulatedHeart
 from monitor.dsp.block import Signal
 
 NAME = "Simulated board"
+_GROUPS_AHEAD = 16  # making each group as it falls due would cost more than drawing it
 _MAX_GROUPS = 1000  # at a time, so that catching up after a pause never blocks for long
 
 
@@ -24,6 +26,7 @@ class SimulatedBoard:
         self._decoder.connect(NAME)
         self._started_s: float | None = None
         self._groups = 0
+        self._ahead: deque[bytes] = deque()
 
     def read(self) -> list[Event]:
         if self._started_s is None:
@@ -34,8 +37,11 @@ class SimulatedBoard:
         time.sleep(max(0.0, next_s - time.monotonic()))
         groups = min(_MAX_GROUPS, 1 + max(0, int((time.monotonic() - next_s) / group_s)))
         self._groups += groups
-        samples, _ = self._heart.take(groups * GROUP_SAMPLES)
-        return _labelled(self._decoder.push(self._encoder.encode(samples), time.monotonic()))
+        while len(self._ahead) < groups:
+            samples, _ = self._heart.take(_GROUPS_AHEAD * GROUP_SAMPLES)
+            self._ahead.extend(map(self._encoder.encode, samples.reshape(-1, GROUP_SAMPLES)))
+        data = b"".join([self._ahead.popleft() for _ in range(groups)])
+        return _labelled(self._decoder.push(data, time.monotonic()))
 
     def close(self) -> list[Event]:
         return _labelled(self._decoder.close(time.monotonic()))

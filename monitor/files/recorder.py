@@ -3,12 +3,12 @@
 import atexit
 import errno
 import os
-import queue
 import threading
+from collections import deque
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
-from itertools import count
+from itertools import count, groupby
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +16,10 @@ import numpy as np
 from monitor.dsp.block import MAX_RATE_HZ, MIN_RATE_HZ, Block, Signal
 from monitor.errors import MonitorError
 from monitor.files.recording_format import BodyEncoder, header, note, number_text, text_note
+from monitor.files.stream import regrouped
 from monitor.recording import RecordingInfo
 
+WRITE_EVERY_S = 0.2  # writing each block as it comes would cost five times as much
 SYNC_EVERY_S = 2.0  # leaves a slow disk time to finish within the promised 5 s
 _CAUSES = {
     errno.ENOSPC: "the disk is full",
@@ -63,8 +65,8 @@ class Recorder:
         self._count = 0
         self._size = 0  # bytes that are final; an open gap's line may follow them
         self._encoder = BodyEncoder()
-        self._queue: queue.SimpleQueue[Block | str | None] = queue.SimpleQueue()
-        self._closed = False
+        self._queue: deque[Block | str] = deque()
+        self._closing = threading.Event()
         self._written = threading.Event()
         self._create(replace(info, started=info.started or datetime.now().astimezone()))
         # Syncing has its own thread: a slow sync would otherwise keep samples in memory.
@@ -103,18 +105,17 @@ class Recorder:
 
     def close(self) -> None:
         """Wait until everything is on the disk. Look at `error` afterwards."""
-        if not self._closed:
+        if not self._closing.is_set():
             self._send(note("end", self._count))
-            self._closed = True
-            self._queue.put(None)
+            self._closing.set()
         for thread in self._threads:
             thread.join()
         atexit.unregister(self.close)
 
     def _send(self, item: Block | str) -> bool:
-        if self._closed or self.error:
+        if self._closing.is_set() or self.error:
             return False
-        self._queue.put(item)
+        self._queue.append(item)
         return True
 
     def _create(self, info: RecordingInfo) -> None:
@@ -138,11 +139,16 @@ class Recorder:
 
     def _keep_writing(self) -> None:
         try:
-            while (item := self._queue.get()) is not None and not self.error:
-                if isinstance(item, str):
-                    self._append(self._encoder.close_gap() + item)
-                else:
-                    self._append(self._encoder.encode(item))
+            last = False
+            while not last and not self.error:
+                last = self._closing.wait(WRITE_EVERY_S)
+                items = [self._queue.popleft() for _ in range(len(self._queue))]
+                for shape, run in groupby(items, _shape):
+                    if shape is None:
+                        self._append(self._encoder.close_gap() + "".join(map(str, run)))
+                    else:
+                        for block in regrouped(item for item in run if isinstance(item, Block)):
+                            self._append(self._encoder.encode(block))
         except OSError as error:
             self._fail(_cause(error))
         except Exception as error:  # a thread that died unnoticed would lose the recording
@@ -186,6 +192,11 @@ class Recorder:
             f"Recording to {self.path} stopped: {cause}. What was written is left as it is. "
             "Free some space or choose another folder, then record again."
         )
+
+
+def _shape(item: Block | str) -> tuple[bool, ...] | None:
+    """Which side channels a block has: blocks of one shape can be joined."""
+    return None if isinstance(item, str) else tuple(side is None for side in vars(item).values())
 
 
 def _sync_folder(folder: Path) -> None:

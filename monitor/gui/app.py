@@ -1,5 +1,6 @@
 """Starts the window, and ends it in order when the system asks."""
 
+import gc
 import sys
 import threading
 from collections.abc import Callable
@@ -15,6 +16,12 @@ from monitor.live.stopping import on_stop_request
 _SIGNAL_POLL_MS = 200
 
 
+def _load_the_rest() -> None:
+    """scipy takes longer to load than the window to open, and a board needs that time to boot."""
+    import_module("scipy.signal")
+    gc.freeze()  # or each full collection walks all the libraries, and drops a frame
+
+
 def run_window(choices: Choices, begin: Callable[[MainWindow], None]) -> int:
     app = QApplication(sys.argv[:1])
     app.setApplicationName("Heart Monitor")
@@ -22,8 +29,7 @@ def run_window(choices: Choices, begin: Callable[[MainWindow], None]) -> int:
     window = MainWindow(choices)
     window.show()
     app.processEvents()
-    # scipy takes longer to load than the window to open, and a board needs that time to boot.
-    threading.Thread(target=import_module, args=("scipy.signal",)).start()
+    threading.Thread(target=_load_the_rest).start()
     begin(window)
 
     # Python runs signal handlers only between its own statements, so it must wake now and then.

@@ -19,7 +19,8 @@ from monitor.recording import Marker
 from monitor.wording import clock
 
 _SHORTEST_FRAME_S = 0.02  # a source that comes faster than real time must not flood the screen
-_WORDS_EVERY_S = 0.25  # labels and buttons cost more than the waveform, and seldom change
+_FRAME_EVERY_S = 0.4  # and at each beat; in between, the waveform only scrolls
+_PANELS_AFTER_MS = 8  # the other panels wait until the waveform is on the screen
 _NARROWEST_S = 2.0
 _STALE_S = 2.0  # a rate is not shown for longer than this without new samples
 _WAITING = {
@@ -50,12 +51,15 @@ class LiveMode(QObject):
         self.paused = False
         self._markers: list[Marker] = []
         self._said = {"link": "", "disk": "", "assumed": ""}
-        self._drawn_s = self._worded_s = self._heard_s = 0.0
+        self._drawn_s = self._framed_s = self._heard_s = 0.0
         self._state: object = None
+        self._framed: object = None
         # Drawing follows each block's arrival, which is the shortest way to the screen.
         self._news.connect(self.refresh, Qt.ConnectionType.QueuedConnection)
         self._timer = QTimer(self, interval=500)
-        self._timer.timeout.connect(self._refresh_if_quiet)
+        self._timer.timeout.connect(self._redraw_if_quiet)
+        self._soon = QTimer(self, singleShot=True, interval=_PANELS_AFTER_MS)
+        self._soon.timeout.connect(self._show_panels)
         actions.record.triggered.connect(self.toggle_recording)
         actions.mark.triggered.connect(self.mark)
         dashboard.marker_name.returnPressed.connect(self.mark)
@@ -74,6 +78,7 @@ class LiveMode(QObject):
 
     def stop(self) -> None:
         self._timer.stop()
+        self._soon.stop()
         session, self.session = self.session, None
         if session is not None:
             was_recording = session.wants_recording
@@ -87,6 +92,7 @@ class LiveMode(QObject):
             self.session.choose_signal(choices.signal)
 
     def toggle_pause(self) -> None:
+        self._draw_waveform()  # a whole frame, to stay on the screen
         self.paused = not self.paused
         self.redraw()
 
@@ -126,38 +132,43 @@ class LiveMode(QObject):
         if self.follower.catch_up(self.session):
             self._heard_s = time.monotonic()
         scope, now_s = self.follower.scope, time.monotonic()
-        if now_s - self._drawn_s < _SHORTEST_FRAME_S:
-            return
-        reading = scope.reading if scope else None
-        state = (self.follower.status, scope, reading and (int(reading.time_s), reading.quality))
-        if state != self._state or now_s - self._worded_s > _WORDS_EVERY_S:
+        reading = scope and (scope.lead_off, scope.readings and scope.readings[-1].time_s)
+        state = (self.follower.status, self.session.disk_problem, scope, reading)
+        if state != self._state and not self._soon.isActive():
             self._state = state
-            self.redraw()
-        else:
+            self._soon.start()
+        if scope is None or self._dashboard.welcoming or now_s - self._drawn_s < _SHORTEST_FRAME_S:
+            return
+        if (scope, scope.beat_count) != self._framed or now_s - self._framed_s > _FRAME_EVERY_S:
             self._draw_waveform()
+        elif self.in_front and not self.paused:
+            self._drawn_s = now_s
+            self._dashboard.waveform.scroll_to(scope.now_s)
 
-    def _refresh_if_quiet(self) -> None:
-        if time.monotonic() - self._drawn_s > _WORDS_EVERY_S:
-            self.refresh()
+    def _redraw_if_quiet(self) -> None:
+        if time.monotonic() - self._heard_s > _FRAME_EVERY_S:
+            self.redraw()
 
     def redraw(self) -> None:
-        self._worded_s = time.monotonic()
+        self._show_panels()
+        self._draw_waveform()
+
+    def _show_panels(self) -> None:
         self._show_recording()
         self._announce()
         if self.in_front:
             self._show_signal()
-        self._draw_waveform()
 
     def _draw_waveform(self) -> None:
-        """All that changes from one frame to the next."""
         self._drawn_s, scope = time.monotonic(), self.follower.scope
         if scope is None or not self.in_front:
             return
+        self._framed, self._framed_s = (scope, scope.beat_count), self._drawn_s
         self._view.listen(scope)
         if not self.paused:
             span_s = min(max(self._preferences.span_s, _NARROWEST_S), WIDEST_RUNNING_S)
             now_s = scope.now_s
-            self._view.draw_waveform(scope, (now_s - span_s, now_s), self._markers, shift_s=now_s)
+            self._view.draw_waveform(scope, (now_s - span_s, now_s), self._markers, live=True)
 
     def _show_signal(self) -> None:
         dashboard, follower = self._dashboard, self.follower
@@ -191,7 +202,7 @@ class LiveMode(QObject):
         )
         if not self.paused:
             self._view.draw_history(scope)
-        if streaming and self._worded_s - self._heard_s < _STALE_S:
+        if streaming and time.monotonic() - self._heard_s < _STALE_S:
             self._view.draw_rate(scope)
         else:
             dashboard.rate.show_rate(None, "No signal", "alarm", "The board is not sending.")

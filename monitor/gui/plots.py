@@ -117,6 +117,10 @@ class Plot(pg.PlotWidget):
             self._ranges.update(changed)
             self.gestures.setRange(**changed, padding=0)
 
+    @property
+    def value_range(self) -> tuple[float, float]:
+        return self._ranges.get("yRange", (0.0, 1.0))
+
     def fit_values(self, values: Floats, steady: bool = False) -> None:
         """Fit the vertical range. `steady` keeps the present one while it still suits."""
         finite = values[np.isfinite(values)]
@@ -187,11 +191,11 @@ class Overlay:
             self._shades.setImage(self._colours[worst][np.newaxis], levels=(0, 255))
             self._shades.setRect(QRectF(first, bottom, len(worst) * group, top - bottom))
 
-    def show_markers(self, markers: Sequence[Marker], shift_s: float = 0.0) -> None:
+    def show_markers(self, markers: Sequence[Marker]) -> None:
         if not markers and not self._markers:
             return
         (start_s, end_s), (_, top) = self._plot.gestures.viewRange()
-        shown = [marker for marker in markers if start_s <= marker.time_s - shift_s <= end_s]
+        shown = [marker for marker in markers if start_s <= marker.time_s <= end_s]
         shown = shown[:: 1 + len(shown) // _MOST_MARKERS]
         while len(self._markers) > len(shown):
             for item in self._markers.pop():
@@ -200,6 +204,6 @@ class Overlay:
             self._markers.append((self._plot.add(pg.InfiniteLine()), self._plot.add(pg.TextItem())))
         for marker, (line, text) in zip(shown, self._markers, strict=True):
             line.setPen(self._marker_colour, style=Qt.PenStyle.DashLine)
-            line.setValue(marker.time_s - shift_s)
+            line.setValue(marker.time_s)
             text.setText(marker.text, self._marker_colour)
-            text.setPos(marker.time_s - shift_s, top)
+            text.setPos(marker.time_s, top)

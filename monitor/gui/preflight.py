@@ -3,6 +3,7 @@
 import ctypes
 import os
 import sys
+import time
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -15,6 +16,7 @@ _INSTALL_LINES = {
     "/etc/arch-release": "sudo pacman -S dbus fontconfig libglvnd libxkbcommon-x11 "
     "xcb-util-cursor xcb-util-image xcb-util-keysyms xcb-util-renderutil xcb-util-wm",
 }
+_X_TRIES, _X_RETRY_S = 4, 0.1
 _NO_DISPLAY = "There is no display (neither DISPLAY nor WAYLAND_DISPLAY is set)."
 
 
@@ -64,7 +66,12 @@ def _platform_problem(qt_folder: Path, platform: str) -> str | None:
 def _x_server_answers() -> bool:
     xcb = ctypes.CDLL("libxcb.so.1")
     xcb.xcb_connect.restype = ctypes.c_void_p
-    connection = ctypes.c_void_p(xcb.xcb_connect(None, None))
-    answers = not xcb.xcb_connection_has_error(connection)
-    xcb.xcb_disconnect(connection)
-    return answers
+    # A bare X server restarts when its last client leaves, and refuses the next for a moment.
+    # So this tries again, and leaves a good connection open for Qt's to follow.
+    for _ in range(_X_TRIES):
+        connection = ctypes.c_void_p(xcb.xcb_connect(None, None))
+        if not xcb.xcb_connection_has_error(connection):
+            return True
+        xcb.xcb_disconnect(connection)
+        time.sleep(_X_RETRY_S)
+    return False

@@ -256,7 +256,9 @@ class ReviewMode(QObject):
             return
         analysis = document.analysis
         if self.player is not None:
-            self._view.draw_waveform(self.player.scope, viewport.shown_s, analysis.markers, 0)
+            self._view.draw_waveform(
+                self.player.scope, viewport.shown_s, analysis.markers, live=False
+            )
             self._view.draw_rate(self.player.scope)
             dashboard.caption.setText("Playing, as the live monitor sees it")
         else:

@@ -34,17 +34,17 @@ class ScopeView:
             return None
         return RAW_ONLY if self._actions.raw.isChecked() else EVERYDAY_STAGES[signal]
 
-    def draw_frame(self, frame: Frame, markers: Sequence[Marker], shift_s: float = 0.0) -> None:
+    def draw_frame(self, frame: Frame, markers: Sequence[Marker], live: bool = False) -> None:
         stages = self._actions.stages.isChecked()
-        self._dashboard.waveform.draw(frame, stages, markers, shift_s)
+        self._dashboard.waveform.draw(frame, stages, markers, live)
         self._dashboard.show_title(next(iter(frame.curves), ""), stages)
 
     def draw_waveform(
-        self, scope: Scope, span_s: tuple[float, float], markers: Sequence[Marker], shift_s: float
+        self, scope: Scope, span_s: tuple[float, float], markers: Sequence[Marker], live: bool
     ) -> None:
         points, stages = self._dashboard.waveform.points, self.stages_for(scope.signal)
         frame = cut_frame(scope.traces, scope.beats_s, span_s, points, stages)
-        self.draw_frame(frame, markers, shift_s)
+        self.draw_frame(frame, markers, live)
 
     def draw_rate(self, scope: Scope) -> None:
         self._dashboard.spectrum.draw(scope.spectrum)

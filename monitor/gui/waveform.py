@@ -7,9 +7,11 @@ import pyqtgraph as pg
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from monitor.dsp.block import Floats
 from monitor.dsp.findings import Codes
-from monitor.gui.ink import Dots, Ink
+from monitor.gui.ink import BEAT_PIXELS, Dots, Lines
 from monitor.gui.plots import Gestures, Overlay, Plot
+from monitor.gui.strip import Strip
 from monitor.gui.theme import LIGHT, Theme
 from monitor.gui.widgets import column
 from monitor.live.frame import Frame
@@ -25,38 +27,57 @@ class Lane(Plot):
 
     def __init__(self) -> None:
         super().__init__()
-        self.ink = self.add(Ink())
+        self._lines = self.add(Lines())
         self.overlay = Overlay(self)
         self.dots = self.add(Dots(6))
-        self.beats = self.add(Dots(9))
+        self.beats = self.add(Dots(BEAT_PIXELS))
         self._name = pg.TextItem()
         self._name.setZValue(1000)
         self._name.setParentItem(self.gestures)
+        self.strip = Strip(self.viewport())
+        self.gestures.geometryChanged.connect(self._place_strip)
 
     def set_theme(self, theme: Theme) -> None:
         super().set_theme(theme)
         self.overlay.set_theme(theme)
-        self.ink.set_colours(theme.card, [(theme.trace, 2), (theme.caution, 1.2)])
+        self._lines.theme = theme
+        self.strip.set_theme(theme)
         self.dots.set_colour(theme.trace)
         self.beats.set_colour(theme.alarm)
         self._name.setColor(theme.text)
         self._name.fill = pg.mkBrush(theme.card)
 
     def set_name(self, name: str) -> None:
+        self.strip.name = name
+        self.strip.update()
         self._name.setText(name)
         self._name.setVisible(bool(name))
 
-    def draw(self, frame: Frame, curves: Sequence[Curve], shift_s: float, marks: bool) -> None:
-        line = curves[0]
-        self.show_range(xRange=(round(frame.start_s - shift_s, 6), round(frame.end_s - shift_s, 6)))
+    def draw(
+        self,
+        span_s: tuple[float, float],
+        curves: Sequence[Curve],
+        beats_s: Floats,
+        markers: Sequence[Marker],
+        live: bool,
+    ) -> None:
+        length_s = round(span_s[1] - span_s[0], 6)
+        self.show_range(xRange=(-length_s, 0) if live else span_s)
         self.fit_values(np.concatenate([curve.values for curve in curves]), steady=True)
-        self.ink.show_curves(curves, frame.start_s)
-        dotted = "raw" in frame.curves and len(line.values) < _MOST_DOTS and not shift_s
-        self.dots.setVisible(dotted)
-        if dotted:
-            self.dots.place(line.times_s, line.values)
-        beats_s = frame.beats_s if marks and len(frame.beats_s) <= _MOST_BEAT_MARKS else np.empty(0)
-        self.beats.place(beats_s - shift_s, line.at(beats_s))
+        self.strip.setVisible(live)
+        if live:
+            self.strip.show_frame(curves, beats_s, markers, span_s, self.value_range)
+            return
+        line = curves[0]
+        self._lines.show_curves(curves)
+        dotted = slice(None if len(line.values) < _MOST_DOTS and len(curves) == 1 else 0)
+        self.dots.place(line.times_s[dotted], line.values[dotted])
+        self.beats.place(beats_s, line.peaks_at(beats_s))
+        self.overlay.show_markers(markers)
+
+    def _place_strip(self) -> None:
+        area = self.mapFromScene(self.gestures.sceneBoundingRect()).boundingRect()
+        self.strip.setGeometry(area.adjusted(1, 0, -1, -3))  # clear of the axes' lines
 
 
 class Waveform(QWidget):
@@ -73,6 +94,7 @@ class Waveform(QWidget):
         self._groups: list[list[str]] = []
         self.lanes: list[Lane] = []
         self.frame: Frame | None = None
+        self.end_s = 0.0  # the latest time on the screen
 
     @property
     def points(self) -> int:
@@ -84,16 +106,22 @@ class Waveform(QWidget):
         for lane in self.lanes:
             lane.set_theme(theme)
 
-    def draw(
-        self, frame: Frame, stages: bool, markers: Sequence[Marker], shift_s: float = 0.0
-    ) -> None:
-        """`shift_s` is taken off every time: a live view keeps its axis still and scrolls."""
-        self.frame = frame
+    def draw(self, frame: Frame, stages: bool, markers: Sequence[Marker], live: bool) -> None:
+        """A live view keeps its axis still, counting back from now, and scrolls."""
+        self.frame, self.end_s = frame, frame.end_s
         groups = _stage_groups(list(frame.curves)) if stages else [list(frame.curves)]
         self._arrange([group for group in groups if group], stages)
-        for index, (lane, names) in enumerate(zip(self.lanes, self._groups, strict=False)):
-            lane.draw(frame, [frame.curves[name] for name in names], shift_s, marks=index == 0)
-            lane.overlay.show_markers(markers if index == 0 else (), shift_s)
+        beats_s = frame.beats_s[: 0 if len(frame.beats_s) > _MOST_BEAT_MARKS else None]
+        for lane, names in zip(self.lanes, self._groups, strict=False):
+            curves = [frame.curves[name] for name in names]
+            lane.draw((frame.start_s, frame.end_s), curves, beats_s, markers, live)
+            beats_s, markers = beats_s[:0], ()  # on the first lane only
+
+    def scroll_to(self, end_s: float) -> None:
+        """Between two live frames."""
+        self.end_s = end_s
+        for lane in self.lanes[: len(self._groups)]:
+            lane.strip.scroll_to(end_s)
 
     def show_review_marks(
         self, quality: Codes, cursor_s: float | None, selection_s: tuple[float, float] | None

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from monitor.dsp.block import Floats
-from monitor.live.traces import Curve, TraceBuffer
+from monitor.live.traces import Curve, TraceBuffer, group_for
 
 # The stages that make a signal's everyday picture; the first carries the beat marks.
 EVERYDAY_STAGES = {"ppg": ("centred", "envelope"), "ecg": ("clean",)}
@@ -28,6 +28,10 @@ def cut_frame(
 ) -> Frame:
     """The given stages, or all of them, over a span."""
     names = traces if stages is None else [name for name in stages if name in traces]
-    curves = {name: traces[name].curve(*span_s, points) for name in names}
+    length_s = span_s[1] - span_s[0]
+    curves = {
+        name: traces[name].curve(*span_s, group_for(traces[name].rate_hz, length_s, points))
+        for name in names
+    }
     first, stop = beats_s.searchsorted(span_s)
     return Frame(*span_s, curves, beats_s[first:stop])

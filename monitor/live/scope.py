@@ -17,6 +17,7 @@ from monitor.live.traces import TraceBuffer
 KEEP_S = 32.0  # a little more than the widest live view
 TREND_S = 300
 _SPECTRUM_WINDOW_S = 8.0
+_ECG_BATCH_S = 0.09  # an ECG's trace does not need its method, which is cheaper run in bursts
 _KEPT_BEATS = 200  # KEEP_S at the highest rate, with room
 
 
@@ -38,6 +39,7 @@ class Scope:
         self._cleaner: EcgCleaner | None = None
         self._cleaner_origin_s = 0.0
         self._cleaned = 0
+        self._waiting: deque[Block] = deque()
         self._beats_s: deque[float] = deque(maxlen=_KEPT_BEATS)
         self.rate_hz, self.signal, self.method = rate_hz, signal, self._pipeline.method
         self.clock_ratio = 1.0  # the true sampling rate over `rate_hz`
@@ -77,9 +79,13 @@ class Scope:
             return
         self._keep("raw", Trace(self.count / self.rate_hz, self.rate_hz, block.samples))
         self.count += len(block)
+        self._waiting.append(block)
         if self.signal == "ecg":
             self._clean(block)
-        self._absorb(self._pipeline.push(block))
+            if sum(map(len, self._waiting)) < _ECG_BATCH_S * self.rate_hz:
+                return
+        while self._waiting:
+            self._absorb(self._pipeline.push(self._waiting.popleft()))
 
     def _clean(self, block: Block) -> None:
         for piece in self._splitter.push(block):

@@ -104,6 +104,8 @@ class Session:
             self._deliver(self._source.close())
 
     def _deliver(self, events: list[Event]) -> None:
+        if not events:
+            return
         with self._lock:
             for event in events:
                 if isinstance(event, StreamInfo):
@@ -111,7 +113,7 @@ class Session:
                 elif isinstance(event, Block):
                     self._record(event)
         self._events.extend(events)
-        if events and not self._announced:
+        if not self._announced:
             self._announced = True
             self._on_news()
 

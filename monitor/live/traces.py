@@ -15,30 +15,45 @@ class Curve:
 
     times_s: Floats
     values: Floats
-    stream: object = None  # curves of one stream agree wherever they overlap
+    stream: "TraceBuffer | None" = None  # where more of it will come
+    group: int = 1  # how many samples each pair of points stands for
 
-    @property
-    def end_s(self) -> float:
-        return float(self.times_s[-1]) if len(self.times_s) else -math.inf
+    def around(self, span_s: tuple[float, float]) -> "Curve":
+        """The points in a span, and one more on each side."""
+        first, stop = self.times_s.searchsorted(span_s)
+        rows = slice(max(0, first - 1), stop + 1)
+        return Curve(self.times_s[rows], self.values[rows])
 
-    def at(self, times_s: Floats) -> Floats:
-        if not len(self.values):
+    def peaks_at(self, times_s: Floats) -> Floats:
+        """The most outlying of the points next to each time: thinning moves a sharp peak a bit."""
+        if not len(times_s) or not np.isfinite(self.values).any():
             return np.full(len(times_s), np.nan)
-        return np.interp(times_s, self.times_s, self.values)
+        rows = self.times_s.searchsorted(times_s)[:, np.newaxis] + np.arange(-2, 2)
+        near = self.values[rows.clip(0, len(self.values) - 1)]
+        outlying = np.nan_to_num(np.abs(near - np.nanmean(self.values))).argmax(axis=1)
+        return near[np.arange(len(near)), outlying]
 
 
-def thin(trace: Trace, start_s: float, end_s: float, points: int, first_index: int = 0) -> Curve:
+def group_for(rate_hz: float, length_s: float, points: int) -> int:
+    return max(1, math.ceil(round(2 * length_s * rate_hz / points, 3)))
+
+
+def thin(trace: Trace, start_s: float, end_s: float, points: int) -> Curve:
+    """The part between two times, in at most about `points` points."""
+    return _grouped(trace, start_s, end_s, group_for(trace.rate_hz, end_s - start_s, points), 0)
+
+
+def _grouped(trace: Trace, start_s: float, end_s: float, group: int, first_index: int) -> Curve:
     """The part between two times, as the lowest and highest value of each group of samples.
 
     `first_index` is the number of the trace's first sample in its stream. Groups are counted
     from the stream's start, so that a scrolling line does not shimmer.
     """
-    group = max(1, math.ceil((end_s - start_s) * trace.rate_hz / points * 2))
     first = max(0, math.floor((start_s - trace.start_s) * trace.rate_hz))
     stop = max(0, math.ceil((end_s - trace.start_s) * trace.rate_hz) + 1)
     if group <= 2:
-        values = trace.values[first:stop]
-        return Curve(trace.start_s + (first + np.arange(len(values))) / trace.rate_hz, values)
+        values = trace.values[first:stop].copy()  # a buffer moves on under a paused picture
+        return Curve(trace.start_s + np.arange(first, first + len(values)) / trace.rate_hz, values)
     first += -(first + first_index) % group
     values = trace.values[first:stop]
     edges = np.arange(0, len(values), group)
@@ -81,9 +96,13 @@ class TraceBuffer:
         start_s = self._origin_s + self._first / self.rate_hz
         return Trace(start_s, self.rate_hz, self._values[: self._end - self._first])
 
-    def curve(self, start_s: float, end_s: float, points: int) -> Curve:
-        curve = thin(self.trace, start_s, end_s, points, self._first)
-        return Curve(curve.times_s, curve.values, self)
+    def curve(self, start_s: float, end_s: float, group: int) -> Curve:
+        curve = _grouped(self.trace, start_s, end_s, group, self._first)
+        return Curve(curve.times_s, curve.values, self, group)
+
+    @property
+    def end_s(self) -> float:
+        return self._origin_s + self._end / self.rate_hz
 
     def samples(self, last_s: float) -> Floats:
         return self.trace.values[-round(last_s * self.rate_hz) :]

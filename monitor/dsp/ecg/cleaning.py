@@ -1,10 +1,10 @@
 """The ECG as the window draws it: without baseline wander or mains hum."""
 
 import numpy as np
-from scipy import fft, signal
+from scipy import fft
 
 from monitor.dsp.block import Floats
-from monitor.dsp.filters import Decimator, StreamingFilter, butterworth
+from monitor.dsp.filters import Decimator, QuickFilter, butterworth
 from monitor.dsp.findings import Trace
 
 MAINS_HZ = (50.0, 60.0)
@@ -64,9 +64,8 @@ class EcgCleaner:
         self.hum_hz: float | None = None
         self._decimator = Decimator(rate_hz, _FINEST_RATE_HZ)
         self._rate_hz = self._decimator.rate_hz
-        self._high_pass = StreamingFilter(butterworth(2, _BASELINE_HZ, self._rate_hz, "highpass"))
-        self._notches: Floats | None = None
-        self._state = np.empty(0)
+        self._high_pass = QuickFilter(butterworth(2, _BASELINE_HZ, self._rate_hz, "highpass"))
+        self._notches: QuickFilter | None = None
         self._recent: Floats = np.empty(0)
         self._count = 0
         self._next_search = round(_SEARCH_EVERY_S[0] * self._rate_hz)
@@ -76,20 +75,15 @@ class EcgCleaner:
         level = self._high_pass.push(self._decimator.push(samples))
         pieces = [np.empty(0)]
         while len(level):
-            piece, level = np.split(level, [self._next_search - self._count])
-            pieces.append(self._without_hum(piece))
+            due = self._next_search - self._count
+            piece, level = level[:due], level[due:]
+            pieces.append(self._notches.push(piece) if self._notches else piece)
             self._recent = np.concatenate([self._recent, piece])
             self._recent = self._recent[-round(_SEARCH_S * self._rate_hz) :]
             self._count += len(piece)
             if self._count == self._next_search:
                 self._search()
         return Trace(start_s, self._rate_hz, np.concatenate(pieces))
-
-    def _without_hum(self, samples: Floats) -> Floats:
-        if self._notches is None:
-            return samples
-        samples, self._state = signal.sosfilt(self._notches, samples, zi=self._state)
-        return samples
 
     def _search(self) -> None:
         wait_s = np.clip(self._count / self._rate_hz / 2, *_SEARCH_EVERY_S)
@@ -101,7 +95,7 @@ class EcgCleaner:
         lines_hz = measured_hz * np.arange(1, _HARMONICS + 1)
         # A harmonic that aliases into the QRS band is too weak to be worth a notch there.
         lines_hz = lines_hz[: max(1, np.searchsorted(lines_hz, self._rate_hz / 2))]
-        self._notches = np.array([_notch(hz, _NOTCH_WIDTH_HZ, self._rate_hz) for hz in lines_hz])
+        sections = [_notch(hz, _NOTCH_WIDTH_HZ, self._rate_hz) for hz in lines_hz]
+        self._notches = QuickFilter(np.array(sections))
         # Settling on the recent past spares the trace a transient at each retuning.
-        self._state = np.zeros((len(lines_hz), 2))
-        self._without_hum(self._recent)
+        self._notches.push(self._recent)
