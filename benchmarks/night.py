@@ -31,13 +31,10 @@ _FEED = "import sys, benchmarks.night as n; n.feed(int(sys.argv[1]), sys.argv[2]
 
 
 def feed(master: int, signal: Signal) -> None:
-    """Send an hour for each line on standard input."""
     heart, encoder = SimulatedHeart(signal), Encoder(signal)
     with os.fdopen(master, "wb") as port:
-        for _ in sys.stdin:
-            for _ in range(60):
-                port.write(encoder.encode(heart.take(MINUTE)[0]))
-                port.flush()
+        for _ in range(60 * HOURS):
+            port.write(encoder.encode(heart.take(MINUTE)[0]))
 
 
 def wait_for(condition: Callable[[], object]) -> None:
@@ -48,12 +45,13 @@ def wait_for(condition: Callable[[], object]) -> None:
 
 
 def median_ms(window: MainWindow, step: Callable[[int], None]) -> float:
+    """This thread's processor time for a step and a repaint of the whole waveform."""
     times_s = []
     for index in range(60):
-        started_s = time.perf_counter()
+        started_s = time.thread_time()
         step(index)
-        window.dashboard.waveform.repaint()
-        times_s.append(time.perf_counter() - started_s)
+        window.dashboard.waveform.grab()
+        times_s.append(time.thread_time() - started_s)
     return 1000 * float(np.median(times_s))
 
 
@@ -69,11 +67,8 @@ def record_night(window: MainWindow, signal: Signal, path: Path) -> None:
         follower = window.live.follower
         wait_for(lambda: follower.status.state == "connecting")
         command = [sys.executable, "-c", _FEED, str(master), signal]
-        with subprocess.Popen(
-            command, stdin=subprocess.PIPE, pass_fds=[master], bufsize=0
-        ) as board:
+        with subprocess.Popen(command, pass_fds=[master]):
             for hour in range(1, HOURS + 1):
-                board.stdin.write(b"\n")
                 count = hour * 60 * MINUTE
                 wait_for(lambda count=count: follower.scope and follower.scope.count >= count)
                 frame_ms = median_ms(window, lambda _: window.live.redraw())

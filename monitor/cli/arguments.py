@@ -4,7 +4,7 @@ import argparse
 import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from monitor import __version__
 from monitor.dsp.methods import METHODS, SIGNALS, find_method, methods_for
@@ -24,6 +24,10 @@ _DEFAULTS = {
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:  # noqa: ANN401 (argparse builds its subparsers)
+        # No abbreviations: a new option would break a script that used one.
+        super().__init__(argument_default=argparse.SUPPRESS, allow_abbrev=False, **options)
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message.rstrip('.')}. See {self.prog} --help.\n")
 
@@ -60,7 +64,6 @@ def _build_parser() -> argparse.ArgumentParser:
         description="A pulse and ECG monitor for the Arduino Nano. Without a command, it opens "
         "the window and finds the board.",
         epilog="This is not a medical device.",
-        argument_default=argparse.SUPPRESS,
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(
@@ -71,9 +74,7 @@ def _build_parser() -> argparse.ArgumentParser:
     _add_analysis(parser)
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:
-        return commands.add_parser(
-            name, help=summary, description=summary, argument_default=argparse.SUPPRESS
-        )
+        return commands.add_parser(name, help=summary, description=summary)
 
     replay = command("replay", "play a file in the window")
     replay.add_argument("file", type=Path, metavar="FILE")

@@ -89,4 +89,6 @@ def _analyze_each(paths: list[Path], arguments: Namespace) -> Iterator[tuple[Pat
                 result = analysis.analyze_file(path, options, choices, arguments.live, progress)
             except MonitorError as error:
                 result = str(error)
+            except (OSError, MemoryError) as error:
+                result = f"{path} could not be read ({error!r}). Check the disk and the memory."
             yield path, result

@@ -8,7 +8,7 @@ from collections import deque
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
-from itertools import count, groupby
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +16,7 @@ import numpy as np
 from monitor.dsp.block import MAX_RATE_HZ, MIN_RATE_HZ, Block, Signal
 from monitor.errors import MonitorError
 from monitor.files.recording_format import BodyEncoder, header, note, number_text, text_note
-from monitor.files.stream import regrouped
+from monitor.files.stream import merged
 from monitor.recording import RecordingInfo
 
 WRITE_EVERY_S = 0.2  # writing each block as it comes would cost five times as much
@@ -143,12 +143,11 @@ class Recorder:
             while not last and not self.error:
                 last = self._closing.wait(WRITE_EVERY_S)
                 items = [self._queue.popleft() for _ in range(len(self._queue))]
-                for shape, run in groupby(items, _shape):
-                    if shape is None:
-                        self._append(self._encoder.close_gap() + "".join(map(str, run)))
+                for item in merged(items):
+                    if isinstance(item, str):
+                        self._append(self._encoder.close_gap() + item)
                     else:
-                        for block in regrouped(item for item in run if isinstance(item, Block)):
-                            self._append(self._encoder.encode(block))
+                        self._append(self._encoder.encode(item))
         except OSError as error:
             self._fail(_cause(error))
         except Exception as error:  # a thread that died unnoticed would lose the recording
@@ -192,11 +191,6 @@ class Recorder:
             f"Recording to {self.path} stopped: {cause}. What was written is left as it is. "
             "Free some space or choose another folder, then record again."
         )
-
-
-def _shape(item: Block | str) -> tuple[bool, ...] | None:
-    """Which side channels a block has: blocks of one shape can be joined."""
-    return None if isinstance(item, str) else tuple(side is None for side in vars(item).values())
 
 
 def _sync_folder(folder: Path) -> None:

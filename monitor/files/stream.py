@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import fields, replace
-from typing import Any, Protocol
+from itertools import groupby
+from typing import Any, Protocol, TypeVar, cast
 
 import numpy as np
 
 from monitor.dsp.block import BLOCK_SAMPLES, Block, Indices
 from monitor.recording import Recording, RecordingInfo
+
+_Other = TypeVar("_Other")
 
 
 class RecordingStream(Protocol):
@@ -69,6 +72,17 @@ def regrouped(blocks: Iterable[Block]) -> Iterator[Block]:
             count += len(part)
     if held:
         yield join(held)
+
+
+def merged(items: Iterable[Block | _Other]) -> Iterator[Block | _Other]:
+    """The same items in order, with neighbouring blocks joined where their side channels match."""
+
+    def sides(item: object) -> list[bool] | None:
+        return [side is None for side in vars(item).values()] if isinstance(item, Block) else None
+
+    for key, run in groupby(items, sides):
+        alike = list(run)
+        yield from alike if key is None else regrouped(cast(list[Block], alike))
 
 
 def repeated(block: Block, counts: Indices) -> Iterator[Block]:

@@ -12,6 +12,7 @@ import numpy as np
 from monitor.choices import Choices
 from monitor.device.source import Event, LinkStatus, StreamInfo
 from monitor.dsp.block import Block, Signal
+from monitor.files.stream import merged
 
 if TYPE_CHECKING:
     from monitor.live.scope import Scope
@@ -21,6 +22,7 @@ _REPLAYED_S = 12.0  # given again to a new pipeline, so that a change of method 
 _INFERENCE_WINDOW_S = 6.0
 _INFERENCE_SOONEST_S = 3
 _VOTES_TO_SETTLE = 5
+_BACKLOG_EVENTS = 8
 
 
 class Follower:
@@ -56,7 +58,8 @@ class Follower:
     def catch_up(self, session: Session) -> bool:
         """Handle what the session has queued; False if there was nothing."""
         events = session.take_events()
-        self.handle(events)
+        # A backlog goes through in large blocks, or a fast source would outrun the screen.
+        self.handle(merged(events) if len(events) > _BACKLOG_EVENTS else events)
         if self.inferred and self._votes >= _VOTES_TO_SETTLE:
             session.note_inferred(self.inferred)
         return bool(events)
