@@ -35,7 +35,8 @@ class HrvPanel(QWidget):
         self._identity = self._poincare.add(pg.InfiniteLine(angle=45))
         tachogram = column(Label("Tachogram, ms", "muted", 0.9), self._tachogram)
         poincare = column(Label("Poincaré plot, ms", "muted", 0.9), self._poincare)
-        self.figures[2].setIndent(10)
+        for values in self.figures[1::2]:
+            values.setContentsMargins(0, 0, 12, 0)
         self.setLayout(row(*self.figures, (tachogram, 3), (poincare, 2)))
         self.setContentsMargins(0, 4, 0, 0)
 
