@@ -2,6 +2,7 @@
 
 import glob
 import json
+import shutil
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
@@ -71,12 +72,15 @@ def _expand(paths: list[Path]) -> list[Path]:
 def _analyze_each(paths: list[Path], arguments: Namespace) -> Iterator[tuple[Path, Analysis | str]]:
     options = read_options(arguments)
     choices = Choices.of(arguments.signal, arguments.method, arguments.filters)
+    size = shutil.get_terminal_size()  # tqdm itself shows nothing where the size is unknown
     with tqdm(
         total=len(paths),
         bar_format="{percentage:3.0f}%|{bar}| {desc}",
         disable=not sys.stderr.isatty(),
         delay=_BAR_DELAY_S if len(paths) == 1 else 0,
         leave=False,
+        ncols=size.columns - 1,
+        nrows=size.lines,
     ) as bar:
         for done, path in enumerate(paths):
             bar.set_description_str(printable(path.name), refresh=False)

@@ -111,3 +111,9 @@ def test_the_signal_chooses_its_column(run, tmp_path, options, bpm):
     np.savetxt(path := tmp_path / "both.csv", both, "%d", ",", header="PLETH,ECG", comments="")
     out = run("analyze", path, "--json", "--rate", 250, *options.split())[1]
     assert json.loads(out)["heart_rate_bpm"] == pytest.approx(bpm, abs=1)
+
+
+def test_a_batch_shows_a_progress_bar_only_on_a_terminal(run, pulse, monkeypatch):
+    assert run("analyze", pulse, pulse)[2] == ""
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    assert "%|" in run("analyze", pulse, pulse)[2]

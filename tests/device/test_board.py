@@ -1,7 +1,9 @@
 """The board on pseudo-terminals. The list of ports is made up, so no real port is opened."""
 
 import errno
+import os
 import time
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -269,3 +271,19 @@ def test_a_stall_is_reported_and_its_backlog_kept(impatient):
 def test_nonsense_options_are_refused(options):
     with pytest.raises(UsageError):
         Board(**options)
+
+
+def test_a_port_that_we_may_not_open_gets_its_cure():
+    with FakePort() as port:
+        Path(port.path).chmod(0)
+        board, was_root = Board(port.path), os.geteuid() == 0
+        board.read()
+        if was_root:  # whom no file refuses
+            os.seteuid(65534)
+        try:
+            (status,) = board.read()
+        finally:
+            if was_root:
+                os.seteuid(0)
+    assert status.state == "failed"
+    assert "Permission to open" in status.message

@@ -31,7 +31,8 @@ def live_quality(recent: Recent, seconds: Floats, ends: Indices, standing: Stand
         np.ptp(smoothed[:, length // 2 :], axis=1) > _FINGER_HEIGHT * standing.pulse_height[poor]
     )
     causes = np.where(moving, Quality.TOO_NOISY, Quality.NO_PULSE)
-    causes[_clipping(raw, swings)] = Quality.CLIPPING
+    # A window that reaches before the start is padded with a flat line, which is no rail.
+    causes[_clipping(raw, swings * (ends[poor] >= length))] = Quality.CLIPPING
     quality[poor] = causes
     return quality
 

@@ -78,3 +78,8 @@ def test_a_stride_that_the_accelerometer_sees_is_no_pulse():
     moving = still + np.outer(np.roll(stride, 5), [0.2, 1, 0])
     live, reviewed = run(stride, motion=moving)
     assert set(labels(live)[6:]) == set(labels(reviewed)[6:]) == {"too noisy"}
+
+
+@pytest.mark.parametrize("start", range(0, 80, 10))
+def test_the_first_seconds_of_a_clean_pulse_are_not_called_clipping(start):
+    assert "clipping" not in labels(run(simulated(duration_s=6)[0][start:])[0])
