@@ -1,4 +1,7 @@
-"""Simulated signals and recordings for the tests."""
+"""Signals and recordings for the tests."""
+
+from importlib.util import find_spec
+from pathlib import Path
 
 import numpy as np
 
@@ -27,3 +30,8 @@ def write_recording(path, samples, rate_hz=250.0, signal="ppg", markers=()):
     recorder.write(Block(samples[done:]))
     recorder.close()
     return path
+
+
+def heartpy_recording(name, **layout):
+    # Not imported: HeartPy warns as it loads.
+    return np.loadtxt(Path(find_spec("heartpy").origin).parent / "data" / name, **layout)

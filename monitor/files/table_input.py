@@ -21,7 +21,6 @@ from monitor.files.waveform_checks import interleaved_count
 from monitor.recording import ReadOptions, RecordingInfo
 
 MIN_SAMPLES = 2
-MAX_JUNK_SHARE = 0.5
 MAX_STRETCHES_SEARCHED = 100  # for a signal that is flat at first: half an hour at 1 kHz
 MAX_CACHED_ROWS = 2_000_000  # a table with times is read twice if it is longer
 _GIVE_RATE = "Give the samples per second with --rate HZ."

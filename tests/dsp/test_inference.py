@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -7,6 +5,7 @@ from benchmarks.mitdb import load_record
 from benchmarks.scoring import heartless_signals
 from monitor.device.waveforms import SimulatedHeart
 from monitor.dsp.inference import infer_signal
+from tests.samples import heartpy_recording
 
 
 @pytest.mark.parametrize("kind", ["ppg", "ecg"])
@@ -49,6 +48,4 @@ def test_paced_and_wide_beats(public_data, name):
 
 
 def test_real_pulse_sensors():
-    heartpy = pytest.importorskip("heartpy")
-    samples = np.loadtxt(Path(heartpy.__file__).with_name("data") / "data.csv")
-    assert infer_signal(samples, 100) == "ppg"
+    assert infer_signal(heartpy_recording("data.csv"), 100) == "ppg"

@@ -1,19 +1,12 @@
 """Real PulseSensor recordings: HeartPy's own, which any machine has, and the public folder's."""
 
-from importlib.util import find_spec
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 from tests.dsp.ppg.runs import overall_bpm, run
+from tests.samples import heartpy_recording
 
 METHODS = ["adaptive", "envelope"]
-
-
-def heartpy_recording(name, **layout):
-    # Not imported: HeartPy warns as it loads.
-    return np.loadtxt(Path(find_spec("heartpy").origin).parent / "data" / name, **layout)
 
 
 def test_heartpy_dicrotic_wave_does_not_double_the_rate():

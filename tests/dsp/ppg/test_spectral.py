@@ -1,4 +1,3 @@
-import heartpy
 import numpy as np
 import pytest
 from scipy import io
@@ -6,7 +5,7 @@ from scipy import io
 import monitor
 from benchmarks.rates import mean_error_bpm, run
 from monitor.dsp.ppg import spectral_motion
-from tests.samples import simulated
+from tests.samples import heartpy_recording, simulated
 
 RATE_HZ = 50
 TIMES_S = np.arange(90 * RATE_HZ) / RATE_HZ
@@ -106,7 +105,7 @@ def test_a_pulse_that_grows_is_no_stride():
 
 
 def test_a_real_pulse_with_strong_harmonics():
-    live, reviewed = run("spectral", heartpy.load_exampledata(0)[0], 100)
+    live, reviewed = run("spectral", heartpy_recording("data.csv"), 100)
     assert live.bpm[7:] == pytest.approx(np.full(17, 58.9), abs=5)
     assert np.nanmean(reviewed.bpm) == pytest.approx(58.9, abs=1)
 
