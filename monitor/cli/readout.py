@@ -67,6 +67,8 @@ class ReadOut:
                 done = not session.wants_recording if recording else follower.scope.now_s >= seconds
                 if done or time.monotonic() - started_s > seconds * _SLOWEST_CLOCK + _OVERTIME_S:
                     break
+        follower.catch_up(session)  # what came while it was closing belongs to the result too
+        self._show()
         if self._in_place and self._line_width:
             self._write("", final=True)
 

@@ -56,22 +56,24 @@ class Gestures(pg.ViewBox):
         if event.button() == Qt.MouseButton.LeftButton:
             event.accept()
             signal = self.double_clicked if event.double() else self.clicked
-            signal.emit(self.mapToView(event.pos()).x())
+            signal.emit(self.mapSceneToView(event.scenePos()).x())
 
     def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:  # noqa: ANN401
         event.accept()
-        now_s = self.mapToView(event.pos()).x()
+        now_s = self.mapSceneToView(event.scenePos()).x()
         if event.isStart():  # letting go of Shift first must not turn a selection into a move
             shifted = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
             self._selects = shifted or event.button() == Qt.MouseButton.RightButton
         if self._selects:
-            self.selecting.emit(self.mapToView(event.buttonDownPos()).x(), now_s, event.isFinish())
+            self.selecting.emit(
+                self.mapSceneToView(event.buttonDownScenePos()).x(), now_s, event.isFinish()
+            )
         else:
-            self.dragged.emit(self.mapToView(event.lastPos()).x(), now_s)
+            self.dragged.emit(self.mapSceneToView(event.lastScenePos()).x(), now_s)
 
     def wheelEvent(self, event: Any, axis: int | None = None) -> None:  # noqa: ANN401
         event.accept()
-        self.zoomed.emit(self.mapToView(event.pos()).x(), 0.8 ** (event.delta() / 120))
+        self.zoomed.emit(self.mapSceneToView(event.scenePos()).x(), 0.8 ** (event.delta() / 120))
 
 
 class Plot(pg.PlotWidget):

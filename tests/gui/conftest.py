@@ -20,6 +20,7 @@ def open_window(qtbot, tmp_path, monkeypatch):
         window = MainWindow(choices or Choices())
         window.preferences.folder = str(tmp_path / "recordings")
         window.tones = tones
+        window.resize(1200, 690)  # or it grows to fit a review while a test is pointing at it
         qtbot.addWidget(window)
         with qtbot.waitActive(window):
             window.show()
