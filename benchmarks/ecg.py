@@ -16,15 +16,16 @@ import numpy as np
 import sleepecg
 from wfdb import processing
 
-from benchmarks.mitdb import Record, in_noise, load_noise, load_record, record_names
-from benchmarks.scoring import Score, heartless_signals, match_beats
+from corpus.mitdb import Record, in_noise, load_noise, load_record, record_names
+from corpus.scoring import Score, heartless_signals, match_beats
 from monitor import detect_beats
 from monitor.device.waveforms import SimulatedHeart
-from monitor.dsp.block import Block, Floats
-from monitor.dsp.ecg.auto import Auto
-from monitor.dsp.ecg.network import Networks
-from monitor.dsp.findings import Beats, Setup
+from monitor.dsp.ecg.auto.method import Auto
+from monitor.dsp.ecg.recognition.recogniser import Networks
+from monitor.dsp.findings import Setup
 from monitor.dsp.pipeline import Pipeline
+from monitor.model.block import Block, Floats
+from monitor.model.verdicts import Beats
 from training.train import train
 
 METHODS = ("auto", "pan-tompkins", "threshold")

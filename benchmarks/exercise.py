@@ -15,17 +15,17 @@ import numpy as np
 from scipy import io, signal
 
 from benchmarks.pulse import DETECTORS
-from benchmarks.pulse_records import RATE_HZ, load_records
 from benchmarks.rates import mean_error_bpm, print_silence, run, window_rates_bpm
-from monitor.dsp.block import Floats
+from corpus.bidmc import RATE_HZ, load_records
+from monitor.model.block import Floats
 
 _PEERS = ("NeuroKit2 default", "NeuroKit2 MSPTDfast", "HeartPy", "envelope")
 _TUNED = {
-    "tracking": ("_STEP_BPM",),
-    "rate_method": ("_SMOOTHING_S",),
-    "ppg.spectral": ("_JUMP_COST", "_COMB_QUIET", "_LOUDER", "_EXPECTED_AT_WRIST", "_APART"),
-    "ppg.spectral_motion": ("_RIDGE", "_NLMS_STEP", "_SURVIVES"),
-    "ppg.spectral_scores": ("_FLOOR", "_HIDDEN", "_SHAKEN_PULL", "_STRIDE_COST", "_CLAIMED_SHARE"),
+    "rate_tracking.viterbi": ("_STEP_BPM",),
+    "rate_tracking.rate_method": ("_SMOOTHING_S",),
+    "ppg.spectral.method": ("_JUMP_COST", "_COMB_QUIET", "_LOUDER", "_EXPECTED_AT_WRIST", "_APART"),
+    "ppg.spectral.motion": ("_RIDGE", "_NLMS_STEP", "_SURVIVES"),
+    "ppg.spectral.scores": ("_FLOOR", "_HIDDEN", "_SHAKEN_PULL", "_STRIDE_COST", "_CLAIMED_SHARE"),
 }
 
 

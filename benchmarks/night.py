@@ -18,12 +18,12 @@ from PySide6.QtWidgets import QApplication
 
 from benchmarks.window import pseudo_terminal
 from monitor import read
-from monitor.choices import Choices
 from monitor.device.encoder import Encoder
 from monitor.device.waveforms import SimulatedHeart
-from monitor.dsp.block import Signal
+from monitor.dsp.choices import Choices
 from monitor.gui.window import MainWindow
 from monitor.live.request import SourceRequest
+from monitor.model.block import Signal
 
 HOURS = 8
 MINUTE = 60_000  # samples

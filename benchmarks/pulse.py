@@ -19,14 +19,14 @@ import neurokit2
 import numpy as np
 from scipy import io
 
-from benchmarks.pulse_records import RATE_HZ, Record, load_records
 from benchmarks.pulse_signals import other_heartless_signals
-from benchmarks.scoring import Score, heartless_signals
+from corpus.bidmc import RATE_HZ, Record, load_records
+from corpus.scoring import Score, heartless_signals
 from monitor import detect_beats
 from monitor.device.waveforms import SimulatedHeart
-from monitor.dsp.block import Floats
 from monitor.dsp.pipeline import Pipeline, Update
 from monitor.dsp.settings import FilterSettings
+from monitor.model.block import Floats
 
 Detector = Callable[[Floats], Floats]  # from samples at RATE_HZ to beats in seconds
 
@@ -193,7 +193,9 @@ def speed(records: list[Record]) -> None:
 
 def leave_out(records: list[Record]) -> None:
     """Scores each record with the constants that are best on all the others."""
-    names = [f"monitor.dsp.ppg.{module}.{name}" for module in _TUNED for name in _TUNED[module]]
+    names = [
+        f"monitor.dsp.ppg.beats.{module}.{name}" for module in _TUNED for name in _TUNED[module]
+    ]
 
     def errors(factors: dict[str, float], chosen: list[Record]) -> list[int]:
         with ExitStack() as stack:

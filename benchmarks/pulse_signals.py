@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 from scipy import signal
 
-from benchmarks.scoring import heartless_signals
-from monitor.dsp.block import Floats
+from corpus.scoring import heartless_signals
+from monitor.model.block import Floats
 
 Rhythm = Literal["sinus", "fibrillation", "bigeminy"]
 

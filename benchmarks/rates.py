@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from benchmarks.scoring import heartless_signals
+from corpus.scoring import heartless_signals
 from monitor.device.waveforms import SimulatedHeart
-from monitor.dsp.block import Floats
 from monitor.dsp.methods import find_method
 from monitor.dsp.pipeline import Pipeline, Update
+from monitor.model.block import Floats
 
 _HEARTLESS_RATES_HZ = (100, 125, 360, 1000)
 _HEARTLESS_SEEDS, _HEARTLESS_S = 10, 120

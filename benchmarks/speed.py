@@ -11,10 +11,10 @@ import time
 from pathlib import Path
 
 from monitor.device.waveforms import SimulatedHeart
-from monitor.dsp.block import Block, Signal
 from monitor.dsp.methods import SIGNALS
-from monitor.files.recorder import Recorder
-from monitor.recording import RecordingInfo
+from monitor.model.block import Block, Signal
+from monitor.model.recording import RecordingInfo
+from monitor.storage.recorder import Recorder
 
 NIGHT_S = 8 * 3600
 RATE_HZ = 1000

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from monitor.dsp.block import Floats
+from monitor.model.block import Floats
 
 PAPER_RATES_BPM = (86, 96, 85, 68, 77, 75, 73, 73, 96, 70)
 STRIP_RATE_HZ = 1000

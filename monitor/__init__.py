@@ -6,14 +6,14 @@ The names in `__all__` are the public API; docs/python.md describes them.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from monitor.errors import MonitorError, UsageError
+from monitor.model.errors import MonitorError, UsageError
+from monitor.model.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from monitor.analysis import analyze, detect_beats, read
+    from monitor.analysis.whole import analyze, detect_beats, read
     from monitor.dsp.pipeline import Pipeline
     from monitor.dsp.settings import FilterSettings
 
-__version__ = "0.1.0"
 __all__ = [
     "FilterSettings",
     "MonitorError",
@@ -28,9 +28,9 @@ __all__ = [
 _HOMES = {
     "FilterSettings": "monitor.dsp.settings",
     "Pipeline": "monitor.dsp.pipeline",
-    "analyze": "monitor.analysis",
-    "detect_beats": "monitor.analysis",
-    "read": "monitor.analysis",
+    "analyze": "monitor.analysis.whole",
+    "detect_beats": "monitor.analysis.whole",
+    "read": "monitor.analysis.whole",
 }
 
 if not TYPE_CHECKING:

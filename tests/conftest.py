@@ -5,6 +5,8 @@ import pytest
 from hypothesis import settings
 
 from monitor.gui.preflight import qt_problem
+from monitor.model.recording import ReadOptions
+from monitor.readers.formats import read_recording
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ["PYTEST_QT_API"] = "pyside6"
@@ -47,3 +49,15 @@ def public_data():
     if not folder.is_dir():
         pytest.skip("needs the public recordings: set HEART_MONITOR_DATA to their folder")
     return folder
+
+
+@pytest.fixture
+def read_text(tmp_path):
+    """Saves text or bytes as a file, and reads it with these options."""
+
+    def read(content, rate_hz=None, **options):
+        path = tmp_path / "input.txt"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_recording(path, ReadOptions(rate_hz, **options))
+
+    return read

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from monitor.device.waveforms import SimulatedHeart
-from monitor.dsp.block import Block
-from monitor.files.recorder import Recorder
-from monitor.recording import RecordingInfo
+from monitor.model.block import Block
+from monitor.model.recording import RecordingInfo
+from monitor.storage.recorder import Recorder
 
 
 def simulated(signal="ppg", seconds=30, rate_hz=250.0, bpm=72.0):

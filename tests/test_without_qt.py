@@ -7,7 +7,9 @@ import sys
 
 import pytest
 
-WITHOUT_QT = "import sys; sys.modules['PySide6'] = None; import pytest; sys.exit(pytest.main())"
+WITHOUT_QT = (
+    "import sys; sys.modules['PySide6'] = None; import pytest; sys.exit(pytest.main(['-n0']))"
+)
 
 
 @pytest.mark.parametrize(("ci", "outcome"), [("", "1 passed, 1 skipped"), ("1", "1 error")])

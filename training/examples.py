@@ -9,11 +9,11 @@ import numpy as np
 from numpy.random import Generator
 from scipy import signal
 
-from benchmarks.mitdb import NOISY_DURATION_S, RATE_HZ, load_noise, load_record
-from benchmarks.scoring import heartless_signals
-from monitor.dsp.block import Floats
+from corpus.mitdb import NOISY_DURATION_S, RATE_HZ, load_noise, load_record
+from corpus.scoring import heartless_signals
 from monitor.dsp.ecg.cleaning import MAINS_HZ
 from monitor.dsp.filters import butterworth
+from monitor.model.block import Floats
 from training.simulated_ecg import log_uniform, simulated_ecg
 
 _COUNT = round(30 * RATE_HZ)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import expit
 
-from monitor.dsp.ecg.network import Network, Singles
+from monitor.dsp.network import Network, Singles
 
 _BATCH = 512
 _STEP = 4e-3

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy import signal
 
-from benchmarks.mitdb import RATE_HZ
-from monitor.dsp.block import Floats
+from corpus.mitdb import RATE_HZ
+from monitor.model.block import Floats
 
 _SPAN_S = np.arange(-0.45 * RATE_HZ, 0.8 * RATE_HZ) / RATE_HZ  # of one beat, around its QRS
 _SHORTEST_INTERVAL_S = 0.25

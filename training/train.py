@@ -1,10 +1,9 @@
-"""Trains the three networks and writes monitor/dsp/ecg/weights.py.
+"""Trains the three networks and writes monitor/dsp/ecg/recognition/weights.npz.
 
 python -m training.train DATA_FOLDER
 """
 
 import argparse
-import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,15 +11,16 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from benchmarks.mitdb import record_names
-from benchmarks.scoring import TOLERANCE_S
-from monitor.dsp.block import Bools, Floats
-from monitor.dsp.ecg import network as network_module
-from monitor.dsp.ecg.candidates import CandidateFinder
+from corpus.mitdb import record_names
+from corpus.scoring import TOLERANCE_S
+from monitor.dsp.ecg import recognition
 from monitor.dsp.ecg.conditioning import WORKING_RATE_HZ, Conditioner
-from monitor.dsp.ecg.contenders import ContenderFinder, Contenders
-from monitor.dsp.ecg.context import hindsight_features, live_features
-from monitor.dsp.ecg.network import Network, Networks, Singles, pack_layer, unpack
+from monitor.dsp.ecg.recognition.candidates import CandidateFinder
+from monitor.dsp.ecg.recognition.contenders import ContenderFinder, Contenders
+from monitor.dsp.ecg.recognition.context import hindsight_features, live_features
+from monitor.dsp.ecg.recognition.recogniser import Networks
+from monitor.dsp.network import Network, Singles, pack, unpack
+from monitor.model.block import Bools, Floats
 from training.examples import Examples
 from training.fitting import fit
 
@@ -29,12 +29,6 @@ _UNKNOWN = -1
 _STRANGER_SHARE = 0.12
 _STRANGER_LOG_ODDS = (0.5, 5.0)
 _LABEL_SPREAD_S = 0.08  # a wide QRS's sharpest turn can lie this far from its label
-_HEADER = '''"""The networks of `auto`, written by `python -m training.train`. Do not edit.
-
-Trained on simulated ECGs, and on the MIT-BIH Arrhythmia Database (Moody and Mark) with noise
-from the MIT-BIH Noise Stress Test Database (Moody, Muldrow and Mark), both from PhysioNet.
-"""
-'''
 
 
 def truth_of(times_s: Floats, heights: Floats, beats_s: Floats) -> Singles:
@@ -94,7 +88,7 @@ def train(data: Path, names: Sequence[str], count: int = EXAMPLES) -> Networks:
         ]
         features, truth = map(np.concatenate, zip(*known, strict=True))
         network = fit(features, truth, hidden, epochs, rng)
-        return unpack([pack_layer(*layer) for layer in network.layers])
+        return unpack(pack({"rounded": network}))["rounded"]
 
     shape = fitted(_shape_rows(examples, count), [96, 48, 16], 16)
     labelled = list(_contenders(examples, count, shape, rng))
@@ -106,23 +100,12 @@ def train(data: Path, names: Sequence[str], count: int = EXAMPLES) -> Networks:
     return Networks(shape, live, fitted(both_sides, [48, 24], 12))
 
 
-def as_source(networks: Networks) -> str:
-    lines = [_HEADER]
-    for name, network in vars(networks).items():
-        lines.append(f"{name.upper()} = (")
-        for outputs, text in (pack_layer(*layer) for layer in network.layers):
-            rows = textwrap.wrap(text, 100, break_on_hyphens=False)
-            lines += [f'    ({outputs}, """', *rows, '"""),']
-        lines.append(")  # fmt: skip")
-    return "\n".join(lines) + "\n"
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description="Train the networks of the ECG method auto.")
     parser.add_argument("data", type=Path, help="the folder that holds mitdb/ and noise/")
     data = parser.parse_args().data
-    target = Path(network_module.__file__).with_name("weights.py")
-    target.write_text(as_source(train(data, record_names(data))), encoding="ascii")
+    target = Path(recognition.__file__).with_name("weights.npz")
+    np.savez_compressed(target, **pack(vars(train(data, record_names(data)))))
     print(f"Wrote {target}")
 
 

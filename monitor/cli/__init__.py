@@ -8,7 +8,7 @@ from importlib import import_module
 
 from monitor.cli.arguments import parse_arguments
 from monitor.cli.output import tell
-from monitor.errors import MonitorError, UsageError
+from monitor.model.errors import MonitorError, UsageError
 
 # command: (module, function)
 _COMMANDS = {

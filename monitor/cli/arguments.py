@@ -6,13 +6,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from monitor import __version__
 from monitor.dsp.methods import METHODS, SIGNALS, find_method, methods_for
 from monitor.dsp.settings import SETTINGS, FilterSettings
-from monitor.errors import UsageError
+from monitor.model.errors import UsageError
+from monitor.model.version import __version__
 
 if TYPE_CHECKING:
-    from monitor.recording import ReadOptions
+    from monitor.model.recording import ReadOptions
 
 SLOWEST_SPEED, FASTEST_SPEED = 0.25, 16.0
 # An option may stand before or after the command, so no parser sets a default of its own.
@@ -50,7 +50,7 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
 
 
 def read_options(arguments: argparse.Namespace) -> "ReadOptions":
-    from monitor.recording import ReadOptions  # loads numpy, which `--help` does without
+    from monitor.model.recording import ReadOptions  # loads numpy, which `--help` does without
 
     return ReadOptions(
         arguments.rate, arguments.column, arguments.motion, arguments.paper_speed, arguments.signal

@@ -10,14 +10,14 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from monitor import analysis
-from monitor.choices import Choices
+from monitor.analysis import whole
 from monitor.cli.arguments import read_options
 from monitor.cli.output import printable, tell
 from monitor.cli.summary import summary, table
-from monitor.errors import MonitorError
-from monitor.files.reader import read_recording
-from monitor.results import Analysis
+from monitor.dsp.choices import Choices
+from monitor.model.errors import MonitorError
+from monitor.model.results import Analysis
+from monitor.readers.formats import read_recording
 
 _BAR_DELAY_S = 0.3  # a quick run shows no bar
 
@@ -44,12 +44,12 @@ def analyze(arguments: Namespace) -> int:
 
 
 def export(arguments: Namespace) -> int:
-    from monitor.files import export as exports
+    from monitor import export as exports
 
     options = read_options(arguments)
     exports.check_export(arguments.file, arguments.output)
     recording = read_recording(arguments.file, options)
-    result = analysis.analyze(
+    result = whole.analyze(
         recording, signal=arguments.signal, method=arguments.method, filters=arguments.filters
     )
     written = exports.export(recording, result, arguments.output)
@@ -90,7 +90,7 @@ def _analyze_each(paths: list[Path], arguments: Namespace) -> Iterator[tuple[Pat
 
             result: Analysis | str
             try:
-                result = analysis.analyze_file(path, options, choices, arguments.live, progress)
+                result = whole.analyze_file(path, options, choices, arguments.live, progress)
             except MonitorError as error:
                 result = str(error)
             except (OSError, MemoryError) as error:

@@ -6,14 +6,14 @@ import sys
 import time
 from pathlib import Path
 
-from monitor.choices import Choices
 from monitor.cli.output import printable, tell
-from monitor.errors import MonitorError
+from monitor.dsp.choices import Choices
 from monitor.live.follower import Follower
 from monitor.live.request import SourceRequest
 from monitor.live.session import Session
 from monitor.live.stopping import on_stop_request
-from monitor.wording import advice, clock
+from monitor.model.errors import MonitorError
+from monitor.model.wording import advice, clock
 
 _POLL_S = 0.1
 _OVERTIME_S = 3.0  # how long past its time a run waits for samples that may still be on the way

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from monitor.cli.output import printable
-from monitor.dsp.hrv import describe_hrv
 from monitor.dsp.methods import find_method
-from monitor.results import Analysis
-from monitor.wording import clock
+from monitor.dsp.rhythm.hrv import describe_hrv
+from monitor.model.results import Analysis
+from monitor.model.wording import clock
 
 _HEADINGS = (
     "File", "Signal", "Method", "Hz", "Length", "bpm", "Beats", "Good %", "SDNN ms", "RMSSD ms",

@@ -2,12 +2,12 @@
 
 from argparse import Namespace
 
-from monitor.choices import Choices
 from monitor.cli.arguments import read_options
 from monitor.cli.output import tell
-from monitor.errors import MonitorError
+from monitor.dsp.choices import Choices
 from monitor.gui.preflight import qt_problem
 from monitor.live.request import DEFAULT_BAUD, SourceRequest
+from monitor.model.errors import MonitorError
 
 _DEMO_S = 15.0
 
@@ -26,7 +26,7 @@ def watch(arguments: Namespace) -> int:
 
 
 def replay(arguments: Namespace) -> int:
-    from monitor.files.reader import open_recording
+    from monitor.readers.formats import open_recording
 
     options = read_options(arguments)
     problem = qt_problem()

@@ -8,8 +8,8 @@ from monitor.device.decoder import Decoder
 from monitor.device.link import Link, LinkError
 from monitor.device.protocol import BAUD
 from monitor.device.source import Event, LinkStatus
-from monitor.dsp.block import Block, check_rate
-from monitor.errors import UsageError
+from monitor.model.block import Block, check_rate
+from monitor.model.errors import UsageError
 
 RETRY_S = 0.2
 BOOT_S = 5.0  # opening the port resets the board, which may take 3 s to start

@@ -6,15 +6,15 @@ from monitor.device import advice, protocol
 from monitor.device.clock import CLOCK_TOLERANCE
 from monitor.device.groups import GroupParser
 from monitor.device.leftovers import Leftovers
-from monitor.device.lines import LineSplitter, is_text
 from monitor.device.pieces import Break, Piece
 from monitor.device.source import Event
-from monitor.device.tears import TearGuard
 from monitor.device.timeline import SILENCE_S, Description, Timeline
-from monitor.errors import MonitorError
+from monitor.lines.splitter import LineSplitter, is_text
+from monitor.lines.torn_lines import TearGuard
+from monitor.model.errors import MonitorError
 
 if TYPE_CHECKING:
-    from monitor.files.live_lines import LiveLines
+    from monitor.lines.live_parser import LiveLines
 
 _BLOCK_S = 0.03
 _POLL_S = 0.002
@@ -164,7 +164,7 @@ class Decoder:
         return count >= _PLAIN_LINES or flowing or waited_s > _PATIENCE_S
 
     def _begin_plain(self) -> list[Event]:
-        from monitor.files.live_lines import LiveLines  # our own sketch need not wait for it
+        from monitor.lines.live_parser import LiveLines  # our own sketch need not wait for it
 
         self._plain = LiveLines(self._columns, self._motion)
         self._guard = TearGuard(self._leftovers.mid_stream and not self._after_junk)

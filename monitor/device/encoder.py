@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from monitor.device import protocol
-from monitor.dsp.block import Signal
+from monitor.model.block import Signal
 
 
 class Encoder:

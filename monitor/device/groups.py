@@ -8,7 +8,7 @@ from monitor.device import protocol
 from monitor.device.clock import CLOCK_TOLERANCE
 from monitor.device.pieces import Break, Piece, lost_blocks
 from monitor.device.protocol import GROUP_SAMPLES, Check, Identity
-from monitor.dsp.block import Block
+from monitor.model.block import Block
 
 _MAX_HELD_LINES = 2000  # far more than a few damaged check lines in a row leave waiting
 _MAX_DIGITS = len(str(protocol.MAX_READING))

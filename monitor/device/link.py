@@ -8,7 +8,7 @@ import time
 import serial
 
 from monitor.device import advice
-from monitor.errors import MonitorError
+from monitor.model.errors import MonitorError
 
 _WAIT_S = 0.15
 _LISTEN_S = 0.02  # a USB bridge passes on what it has within 16 ms

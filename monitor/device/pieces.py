@@ -1,8 +1,6 @@
 """What a parser hands to the timeline."""
 
-import numpy as np
-
-from monitor.dsp.block import BLOCK_SAMPLES, Block
+from monitor.model.block import BLOCK_SAMPLES, Block
 
 
 class Break:
@@ -17,10 +15,5 @@ def lost_blocks(count: int, like: Block) -> list[Block]:
     if count <= 0:
         return []
     size = min(count, BLOCK_SAMPLES)
-    lost = Block(
-        np.full(size, np.nan),
-        None if like.second_channel is None else np.full(size, np.nan),
-        None if like.motion is None else np.full((size, 3), np.nan),
-        None if like.lead_off is None else np.zeros(size, bool),
-    )
+    lost = like.lost(size)
     return [lost[: count - start] for start in range(0, count, size)]

@@ -4,7 +4,7 @@ import re
 from binascii import crc_hqx
 from dataclasses import dataclass
 
-from monitor.dsp.block import MAX_RATE_HZ, MIN_RATE_HZ, Signal
+from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Signal
 
 STREAM_VERSION = 1
 FIRMWARE_VERSION = "1.0"

@@ -9,7 +9,7 @@ from monitor.device.encoder import Encoder
 from monitor.device.protocol import GROUP_SAMPLES, RATE_HZ
 from monitor.device.source import Event, LinkStatus, StreamInfo
 from monitor.device.waveforms import SimulatedHeart
-from monitor.dsp.block import Signal
+from monitor.model.block import Signal
 
 NAME = "Simulated board"
 _GROUPS_AHEAD = 16  # making each group as it falls due would cost more than drawing it

@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from monitor.dsp.block import Signal
-from monitor.errors import MonitorError
+from monitor.model.block import Signal
+from monitor.model.errors import MonitorError
 
 _NAME = "heart_monitor"  # the Arduino IDE wants a sketch and its folder to share a name
 _PACKAGE = Path(__file__).resolve().parents[1]

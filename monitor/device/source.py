@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from monitor.dsp.block import Block, Signal
+from monitor.model.block import Block, Signal
 
 
 @dataclass(frozen=True)

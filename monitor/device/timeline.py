@@ -10,7 +10,7 @@ from monitor.device.clock import CLOCK_TOLERANCE, RateMeter
 from monitor.device.pieces import Break, Piece, lost_blocks
 from monitor.device.protocol import RATE_HZ
 from monitor.device.source import Event, StreamInfo
-from monitor.dsp.block import MAX_RATE_HZ, MIN_RATE_HZ, Block, Signal
+from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Block, Signal
 
 SILENCE_S = 0.5  # longer than any USB bridge holds bytes, shorter than a board takes to reset
 _CAUGHT_UP_S = 0.25  # samples this close to their due time have nothing missing before them

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from monitor.dsp.block import Floats, Signal
+from monitor.model.block import Floats, Signal
 
 _BREATH_HZ = 0.23
 # (delay after the beat in s, width in s, height) of each wave, at 60 bpm

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy import signal
 
-from monitor.dsp.block import Floats
+from monitor.model.block import Floats
 
 _HIGHEST_CUTOFF = 0.45  # of the sampling rate: a design at the Nyquist frequency fails
 _FEW_SAMPLES = 32

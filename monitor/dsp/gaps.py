@@ -1,13 +1,14 @@
 """Turns input with holes in it into unbroken stretches that a method can take."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from monitor.dsp.block import Block, Bools, Floats
-from monitor.dsp.findings import Quality
+from monitor.model.block import Block, Bools, Floats
+from monitor.model.verdicts import Quality
 
 BRIDGE_S = 0.1  # a gap up to this long is crossed by a straight line, and the method goes on
 LEAD_SETTLE_S = 0.25  # lead-off flags can toggle at mains frequency, and the amplifier recovers
@@ -32,7 +33,7 @@ class GapSplitter:
         self._last: Block | None = None  # the latest sample, while a bridge from it is possible
         self._missing = 0
         self._gaps: list[list[int]] = []
-        self._holds = (_Hold(), _Hold())
+        self._holds: defaultdict[str, _Hold] = defaultdict(_Hold)
         self.count = 0
 
     @property
@@ -48,11 +49,9 @@ class GapSplitter:
             return
         off = self._lead_off(block)
         present = np.isfinite(block.samples)
-        block = Block(
-            block.samples,
-            self._holds[0].fill(block.second_channel),
-            self._holds[1].fill(block.motion),
-        )
+        sides = block.channels.keys() - {"samples", "lead_off"}
+        held = {name: self._holds[name].fill(block.channels[name]) for name in sides}
+        block = Block(block.samples, **held)
         if off is None and present.all():
             yield from self._present(block)
             return
@@ -99,18 +98,13 @@ class GapSplitter:
 
 def line_between(before: Block, after: Block, count: int) -> Block:
     """`count` samples on the straight line between the first samples of two blocks."""
-
-    def line(start: Floats | None, end: Floats | None) -> Floats | None:
-        if start is None or end is None:
-            return None
-        return start[0] + np.multiply.outer(shares, end[0] - start[0])
-
     shares = np.arange(1, count + 1) / (count + 1)
-    return Block(
-        before.samples[0] + shares * (after.samples[0] - before.samples[0]),
-        line(before.second_channel, after.second_channel),
-        line(before.motion, after.motion),
-    )
+    lines = {
+        name: start[0] + np.multiply.outer(shares, after.channels[name][0] - start[0])
+        for name, start in before.channels.items()
+        if name in after.channels
+    }
+    return Block(**lines)
 
 
 class _Hold:
@@ -119,9 +113,7 @@ class _Hold:
     def __init__(self) -> None:
         self._latest: Floats | None = None
 
-    def fill(self, values: Floats | None) -> Floats | None:
-        if values is None:
-            return None
+    def fill(self, values: Floats) -> Floats:
         present = np.isfinite(values).reshape(len(values), -1).all(axis=1)
         if not present.all():
             before = np.zeros_like(values[:1]) if self._latest is None else self._latest

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from monitor.dsp.block import Floats, Indices
+from monitor.model.block import Floats, Indices
 
 
 class History:

@@ -4,11 +4,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal
 
-from monitor.dsp.block import Floats, Signal
 from monitor.dsp.ecg.conditioning import WORKING_RATE_HZ, Conditioner
-from monitor.dsp.ecg.recognition import Recogniser
+from monitor.dsp.ecg.recognition.recogniser import Recogniser
 from monitor.dsp.filters import butterworth
 from monitor.dsp.findings import Setup
+from monitor.model.block import Floats, Signal
 
 _SHORTEST_S = 2.9
 _WINDOW_S = 8.0

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from monitor.errors import UsageError
+from monitor.model.errors import UsageError
 
 if TYPE_CHECKING:
-    from monitor.dsp.block import Signal
     from monitor.dsp.findings import Method, Setup
+    from monitor.model.block import Signal
 
 SIGNALS: tuple[Signal, ...] = ("ppg", "ecg")
 
@@ -36,32 +36,32 @@ _QRS = ("qrs_low_hz", "qrs_high_hz", "integration_s")
 METHODS = (
     MethodEntry(
         "adaptive", "ppg", "each beat, with self-adjusting levels",
-        "ppg.adaptive:Adaptive", settings=_CHAIN,
+        "ppg.adaptive.method:Adaptive", settings=_CHAIN,
     ),
     MethodEntry(
         "envelope", "ppg", "peaks above the envelope, as published",
-        "ppg.envelope:Envelope", settings=_CHAIN,
+        "ppg.envelope.method:Envelope", settings=_CHAIN,
     ),
     MethodEntry(
         "spectral", "ppg", "the rate alone, tracked through exercise",
-        "ppg.spectral:Spectral", finds_beats=False,
+        "ppg.spectral.method:Spectral", finds_beats=False,
     ),
-    MethodEntry("auto", "ecg", "each beat, the most accurate", "ecg.auto:Auto"),
+    MethodEntry("auto", "ecg", "each beat, the most accurate", "ecg.auto.method:Auto"),
     MethodEntry(
         "pan-tompkins", "ecg", "the classic QRS detector",
-        "ecg.pan_tompkins:PanTompkins", settings=_QRS,
+        "ecg.pan_tompkins.method:PanTompkins", settings=_QRS,
     ),
     MethodEntry(
         "threshold", "ecg", "peaks above a fixed or adaptive level",
-        "ecg.threshold:Threshold", settings=("threshold",),
+        "ecg.threshold.method:Threshold", settings=("threshold",),
     ),
     MethodEntry(
         "spectrogram", "ecg", "the rate alone, by a double FFT, in motion",
-        "ecg.spectrogram:DoubleFft", finds_beats=False,
+        "ecg.spectrogram.method:DoubleFft", finds_beats=False,
     ),
     MethodEntry(
         "fft", "ecg", "one rate for a whole strip, with a Gaussian fit",
-        "ecg.strip_fft:StripFft", finds_beats=False,
+        "ecg.fft.method:StripFft", finds_beats=False,
     ),
 )  # fmt: skip
 

@@ -1,37 +1,19 @@
 """The one pipeline behind the live window, replay and `analyze`."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from monitor.dsp.block import BLOCK_SAMPLES, Block, Floats, Signal, as_block, check_rate
-from monitor.dsp.findings import (
-    Beats,
-    Codes,
-    Findings,
-    Method,
-    Quality,
-    Setup,
-    Spectrum,
-    Trace,
-    Trust,
-)
+from monitor.dsp.findings import Findings, Method, Setup
 from monitor.dsp.gaps import GapSplitter, Interruption, line_between
-from monitor.dsp.intervals import RATE_WINDOW_S, running_rate_bpm
 from monitor.dsp.methods import find_method
+from monitor.dsp.rhythm.intervals import RATE_WINDOW_S, running_rate_bpm
 from monitor.dsp.settings import FilterSettings
-
-
-@dataclass(frozen=True)
-class Reading:
-    """The monitor's verdict at a whole second. `bpm` is None unless `quality` is "good"."""
-
-    time_s: float
-    bpm: float | None
-    quality: str
+from monitor.model.block import BLOCK_SAMPLES, Block, Floats, Signal, as_block, check_rate
+from monitor.model.curves import Spectrum, Trace
+from monitor.model.verdicts import Beats, Codes, Quality, Reading, Trust, readings_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +34,7 @@ class Update:
 
     @property
     def readings(self) -> tuple[Reading, ...]:
-        labels = [quality.label for quality in Quality]
-        rows = zip(self.bpm.tolist(), self.quality.tolist(), strict=True)
-        return tuple(
-            Reading(float(second), None if math.isnan(bpm) else bpm, labels[quality])
-            for second, (bpm, quality) in enumerate(rows, self.first_second)
-        )
+        return readings_of(self.quality, self.bpm, self.first_second)
 
 
 class _Ledger:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from monitor.errors import UsageError
+from monitor.model.errors import UsageError
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from monitor.dsp.block import Floats, Indices, Signal
 from monitor.dsp.filters import Decimator, StreamingFilter, butterworth
-from monitor.dsp.findings import Spectrum
+from monitor.model.block import Floats, Indices, Signal
+from monitor.model.curves import Spectrum
 
 # Spectra are worked out with one bin for each beat a minute, so that an index is a rate.
 BINS = 481  # up to the second harmonic of the fastest rate

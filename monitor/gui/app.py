@@ -9,7 +9,7 @@ from importlib import import_module
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from monitor.choices import Choices
+from monitor.dsp.choices import Choices
 from monitor.gui.window import MainWindow
 from monitor.live.stopping import on_stop_request
 

@@ -13,13 +13,13 @@ from PySide6.QtWidgets import (
 )
 
 from monitor.gui.actions import Actions
-from monitor.gui.filter_panel import FilterPanel
-from monitor.gui.hrv_panel import HrvPanel
-from monitor.gui.rate_card import RateCard
-from monitor.gui.spectrum_plot import SpectrumCard
+from monitor.gui.panels.filters import FilterPanel
+from monitor.gui.panels.hrv import HrvPanel
+from monitor.gui.panels.rate import RateCard
+from monitor.gui.plots.spectrum import SpectrumCard
+from monitor.gui.plots.trend import Overview, Spectrogram, Trend
+from monitor.gui.plots.waveform import Waveform
 from monitor.gui.theme import Theme
-from monitor.gui.trend import Overview, Spectrogram, Trend
-from monitor.gui.waveform import Waveform
 from monitor.gui.widgets import SPACING, Card, Label, button, column, panel, row
 
 SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)

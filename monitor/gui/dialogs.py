@@ -15,13 +15,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from monitor import __version__
-from monitor.dsp.block import MAX_RATE_HZ, MIN_RATE_HZ
-from monitor.errors import AmbiguousFileError
 from monitor.gui.actions import Actions
 from monitor.gui.preferences import Preferences
 from monitor.gui.widgets import Label, Part, column, row
-from monitor.recording import ReadOptions
+from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ
+from monitor.model.errors import AmbiguousFileError
+from monitor.model.recording import ReadOptions
+from monitor.model.version import __version__
 
 _Button = QDialogButtonBox.StandardButton
 # option: (question, unit, lowest, highest, suggestion); no sampling rate is ever suggested

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from monitor.gui.dashboard import Banner
+from monitor.gui.tasks import Tasks
 
 if TYPE_CHECKING:
-    from monitor.gui.window import MainWindow
+    from monitor.review.document import Document
 
 
-def ask_and_export(window: MainWindow) -> None:
-    from monitor.files.export import FORMATS
+def ask_where(window: QWidget, document: Document, chosen: Callable[[Path], None]) -> None:
+    from monitor.export import FORMATS
 
-    document = window.review.document
-    if document is None:
-        return
     extensions = {f"{text} (*{extension})": extension for extension, text in FORMATS.items()}
     dialog = QFileDialog(window, "Export", str(document.path.parent))
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
@@ -25,24 +26,21 @@ def ask_and_export(window: MainWindow) -> None:
     dialog.setDefaultSuffix("html")
     dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix(extensions[kind][1:]))
     dialog.selectFile(f"{document.path.stem.replace('.', '-')}-export")
-    dialog.fileSelected.connect(lambda name: export_to(window, Path(name)))
+    dialog.fileSelected.connect(lambda name: chosen(Path(name)))
     dialog.finished.connect(dialog.deleteLater)
     dialog.open()
 
 
-def export_to(window: MainWindow, out: Path) -> None:
-    from monitor.files.export import check_export, export
+def export_to(document: Document, out: Path, tasks: Tasks, banner: Banner) -> None:
+    from monitor.export import check_export, export
 
-    document, banner = window.review.document, window.dashboard.banner
-    if document is None:
-        return
     analysis = document.analysis
 
     def work(progress: object) -> list[Path]:
         check_export(document.path, out)
         return export(document.recording, analysis, out)
 
-    window.tasks.run(
+    tasks.run(
         f"Writing {out.name}",
         work,
         lambda written: banner.say(f"Wrote {', '.join(map(str, written))}"),

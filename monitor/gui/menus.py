@@ -1,33 +1,48 @@
 """The menu bar. Menus that list ports, methods or files are filled as they open."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QMenuBar
 
 from monitor.device.ports import list_ports
-from monitor.dsp.methods import SIGNALS, methods_for
+from monitor.dsp.choices import Choices
+from monitor.dsp.methods import SIGNALS, MethodEntry, methods_for
+from monitor.gui.actions import Actions
+from monitor.gui.modes.live import LiveMode
+from monitor.gui.preferences import Preferences
 from monitor.live.request import SourceRequest
-
-if TYPE_CHECKING:
-    from monitor.gui.window import MainWindow
 
 Choice = tuple[str, bool | None, Callable[[], None]]  # text, ticked (None: no tick), effect
 _BAUDS = (9600, 19200, 38400, 57600, 115200, 230400, 250000, 500000, 1000000)
 
 
-def build_menus(window: MainWindow) -> dict[str, QMenu]:
+class Controls(Protocol):
+    """What the menus show and change of the window."""
+
+    acts: Actions
+    choices: Choices
+    live: LiveMode
+    preferences: Preferences
+
+    @property
+    def method(self) -> MethodEntry: ...
+    def go_live(self, request: SourceRequest) -> None: ...
+    def open_file(self, path: Path) -> None: ...
+    def choose(self, choices: Choices) -> None: ...
+    def set_theme(self, name: str) -> None: ...
+
+
+def build_menus(bar: QMenuBar, window: Controls) -> dict[str, QMenu]:
     """Returns the menus that fill themselves, by title."""
     act, listing = window.acts, {}
 
     def menu(title: str, *entries: QAction | QMenu | None) -> QMenu:
-        made = window.menuBar().addMenu(title)
+        made = bar.addMenu(title)
         for entry in entries:
             if entry is None:
                 made.addSeparator()
@@ -37,8 +52,8 @@ def build_menus(window: MainWindow) -> dict[str, QMenu]:
                 made.addAction(entry)
         return made
 
-    def choices(title: str, source: Callable[[MainWindow], Iterable[Choice]]) -> QMenu:
-        made = listing[title.replace("&", "")] = QMenu(title, window)
+    def choices(title: str, source: Callable[[Controls], Iterable[Choice]]) -> QMenu:
+        made = listing[title.replace("&", "")] = QMenu(title, bar)
         made.aboutToShow.connect(lambda: _fill(made, source(window)))
         return made
 
@@ -81,38 +96,38 @@ def _fill(menu: QMenu, choices: Iterable[Choice]) -> None:
         menu.addAction("None").setEnabled(False)
 
 
-def _recent(window: MainWindow) -> Iterable[Choice]:
+def _recent(window: Controls) -> Iterable[Choice]:
     for path in window.preferences.recent:
         yield path, None, partial(window.open_file, Path(path))
 
 
-def _ports(window: MainWindow) -> Iterable[Choice]:
+def _ports(window: Controls) -> Iterable[Choice]:
     for port in list_ports():
         request = SourceRequest(port.device, window.live.request.baud)
         chosen = port.device == window.live.follower.status.port
         yield f"{port.device}  ({port.description})", chosen, partial(window.go_live, request)
 
 
-def _bauds(window: MainWindow) -> Iterable[Choice]:
+def _bauds(window: Controls) -> Iterable[Choice]:
     for baud in _BAUDS:
         request = replace(window.live.request, baud=baud, demo=None)
         yield str(baud), baud == window.live.request.baud, partial(window.go_live, request)
 
 
-def _signals(window: MainWindow) -> Iterable[Choice]:
+def _signals(window: Controls) -> Iterable[Choice]:
     names = {None: "Automatic", "ppg": "Pulse sensor (PPG)", "ecg": "ECG"}
     for signal in (None, *SIGNALS):
         choices = replace(window.choices, signal=signal)
         yield names[signal], signal == window.choices.signal, partial(window.choose, choices)
 
 
-def _methods(window: MainWindow) -> Iterable[Choice]:
+def _methods(window: Controls) -> Iterable[Choice]:
     current = window.method
     for entry in methods_for(current.signal):
         choose = partial(window.choose, window.choices.with_method(entry.name))
         yield f"{entry.name}: {entry.summary}", entry == current, choose
 
 
-def _themes(window: MainWindow) -> Iterable[Choice]:
+def _themes(window: Controls) -> Iterable[Choice]:
     for name in ("system", "light", "dark"):
         yield name.capitalize(), name == window.preferences.theme, partial(window.set_theme, name)

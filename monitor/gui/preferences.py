@@ -6,10 +6,10 @@ from typing import Any
 
 from PySide6.QtCore import QSettings
 
-from monitor.choices import Choices
+from monitor.dsp.choices import Choices
 from monitor.dsp.methods import METHODS
 from monitor.dsp.settings import SETTINGS, FilterSettings
-from monitor.errors import UsageError
+from monitor.model.errors import UsageError
 
 _MOST_RECENT = 8
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer
 
-from monitor.errors import MonitorError
 from monitor.gui.dashboard import Dashboard
+from monitor.model.errors import MonitorError
 
 Work = Callable[[Callable[[float], None]], Any]
 _POLL_MS = 30

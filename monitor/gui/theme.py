@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QWidget
 
-from monitor.dsp.findings import Quality
+from monitor.model.verdicts import Quality
 
 
 @dataclass(frozen=True)

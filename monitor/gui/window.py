@@ -16,24 +16,23 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QFileDialog, QMainWindow
 
-from monitor.choices import Choices
+from monitor.dsp.choices import Choices
 from monitor.dsp.methods import MethodEntry, find_method
-from monitor.errors import AmbiguousFileError, MonitorError
-from monitor.files.recorder import default_folder
-from monitor.gui import dialogs
+from monitor.gui import dialogs, exporting
 from monitor.gui.actions import Actions
 from monitor.gui.dashboard import Dashboard
-from monitor.gui.exporting import ask_and_export
-from monitor.gui.live_mode import LiveMode
 from monitor.gui.menus import build_menus
+from monitor.gui.modes.live import LiveMode
+from monitor.gui.modes.review import ReviewMode
+from monitor.gui.modes.scope_view import ScopeView
 from monitor.gui.preferences import Preferences
-from monitor.gui.review_mode import ReviewMode
-from monitor.gui.scope_view import ScopeView
 from monitor.gui.tasks import Tasks
 from monitor.gui.theme import apply_theme, pick_theme
 from monitor.gui.widgets import Label
 from monitor.live.request import SourceRequest
-from monitor.recording import ReadOptions
+from monitor.model.errors import AmbiguousFileError, MonitorError
+from monitor.model.recording import ReadOptions
+from monitor.storage.recorder import default_folder
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -57,7 +56,7 @@ class MainWindow(QMainWindow):
         self.live = LiveMode(self.dashboard, self.acts, self.preferences, self.view)
         self.review = ReviewMode(self.dashboard, self.acts, self.view)
         self.tasks = Tasks(self.dashboard)
-        self.menus = build_menus(self)
+        self.menus = build_menus(self.menuBar(), self)
         self.details = Label(tone="muted").shrinkable()
         self.setCentralWidget(self.dashboard)
         self.statusBar().setSizeGripEnabled(False)
@@ -78,7 +77,7 @@ class MainWindow(QMainWindow):
         act, live = self.acts, self.live
         for action, handler in (
             (act.open, self._ask_for_file),
-            (act.export, lambda: ask_and_export(self)),
+            (act.export, self._ask_where_to_export),
             (act.show_folder, self._show_folder),
             (act.choose_folder, self._choose_folder),
             (act.quit, self.close),
@@ -168,6 +167,14 @@ class MainWindow(QMainWindow):
             lambda analysed: self._bring_forward(analysed, keep_place=True),
             self._report,
         )
+
+    def export_to(self, out: Path) -> None:
+        if self.review.document is not None:
+            exporting.export_to(self.review.document, out, self.tasks, self.dashboard.banner)
+
+    def _ask_where_to_export(self) -> None:
+        if self.review.document is not None:
+            exporting.ask_where(self, self.review.document, self.export_to)
 
     def set_theme(self, name: str) -> None:
         self.preferences.theme = name

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from monitor.choices import Choices
 from monitor.device.source import Event, LinkStatus, StreamInfo
-from monitor.dsp.block import Block, Signal
-from monitor.files.stream import merged
+from monitor.dsp.choices import Choices
+from monitor.model.block import Block, Signal
+from monitor.model.regrouping import merged
 
 if TYPE_CHECKING:
     from monitor.live.scope import Scope

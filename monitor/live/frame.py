@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from monitor.dsp.block import Floats
 from monitor.live.traces import Curve, TraceBuffer, group_for
+from monitor.model.block import Floats
 
 # The stages that make a signal's everyday picture; the first carries the beat marks.
 EVERYDAY_STAGES = {"ppg": ("centred", "envelope"), "ecg": ("clean",)}

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from monitor.device.source import Source
-from monitor.dsp.block import Signal
-from monitor.recording import ReadOptions
+from monitor.model.block import Signal
+from monitor.model.recording import ReadOptions
 
 DEFAULT_BAUD = 115200
 

@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from monitor.dsp.block import Block, Floats, Signal
 from monitor.dsp.ecg.cleaning import EcgCleaner
-from monitor.dsp.findings import Quality, Spectrum, Trace, Trust
 from monitor.dsp.gaps import GapSplitter, Interruption
-from monitor.dsp.pipeline import Pipeline, Reading, Update
+from monitor.dsp.pipeline import Pipeline, Update
 from monitor.dsp.settings import FilterSettings
 from monitor.dsp.spectrum import heart_spectrum
 from monitor.live.traces import TraceBuffer
+from monitor.model.block import Block, Floats, Signal
+from monitor.model.curves import Spectrum, Trace
+from monitor.model.verdicts import Quality, Reading, Trust
 
 KEEP_S = 32.0  # a little more than the widest live view
 TREND_S = 300

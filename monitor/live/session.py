@@ -7,10 +7,10 @@ from datetime import datetime
 from pathlib import Path
 
 from monitor.device.source import Event, LinkStatus, Source, StreamInfo
-from monitor.dsp.block import Block, Signal
-from monitor.errors import MonitorError
-from monitor.files.recorder import Recorder, new_recording_path
-from monitor.recording import RecordingInfo
+from monitor.model.block import Block, Signal
+from monitor.model.errors import MonitorError
+from monitor.model.recording import RecordingInfo
+from monitor.storage.recorder import Recorder, new_recording_path
 
 
 class Session:

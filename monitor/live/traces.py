@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.dsp.block import Floats
-from monitor.dsp.findings import Trace
+from monitor.model.block import Floats
+from monitor.model.curves import Trace
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from monitor.dsp.findings import Trace
 from monitor.dsp.settings import FilterSettings
 from monitor.live.frame import RAW_ONLY, Frame, cut_frame
 from monitor.live.scope import Scope
 from monitor.live.traces import thin
-from monitor.recording import Recording
-from monitor.results import Analysis
+from monitor.model.curves import Trace
+from monitor.model.recording import Recording
+from monitor.model.results import Analysis
 
 WIDEST_FILTERED_S = 60.0  # beyond this beats merge on a screen, and the raw outline says as much
 WARM_UP_S = 15.0  # for the 0.2 Hz filters and the methods' levels to settle

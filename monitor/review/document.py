@@ -5,20 +5,22 @@ from pathlib import Path
 
 import numpy as np
 
-from monitor.analysis import Progress, analyze_uncorrected
-from monitor.choices import Choices
-from monitor.correcting import SAME_BEAT_S, apply_corrections, nearest_beat
-from monitor.dsp.block import Bools, Floats
-from monitor.dsp.findings import Codes, Quality, Spectrum
-from monitor.dsp.hrv import Hrv, measure_hrv
-from monitor.dsp.intervals import mean_rate_bpm
+from monitor.analysis.correcting import SAME_BEAT_S, apply_corrections, nearest_beat
+from monitor.analysis.whole import Progress, analyze_uncorrected
+from monitor.dsp.choices import Choices
 from monitor.dsp.methods import find_method
+from monitor.dsp.rhythm.hrv import measure_hrv
+from monitor.dsp.rhythm.intervals import mean_rate_bpm
 from monitor.dsp.spectrum import heart_spectrum
-from monitor.errors import MonitorError
-from monitor.files.corrections import Corrections, load_corrections, save_corrections
-from monitor.files.reader import read_recording
-from monitor.recording import ReadOptions, Recording
+from monitor.model.block import Bools, Floats
+from monitor.model.curves import Spectrum
+from monitor.model.errors import MonitorError
+from monitor.model.hrv import Hrv
+from monitor.model.recording import ReadOptions, Recording
+from monitor.model.verdicts import Codes, Quality
+from monitor.readers.formats import read_recording
 from monitor.review.detail import Detail
+from monitor.storage.corrections import Corrections, load_corrections, save_corrections
 
 _PICK_S = 0.25  # how near a beat the cursor must be to mean that beat
 _SPECTROGRAM_COLUMNS = 300

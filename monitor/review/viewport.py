@@ -1,6 +1,6 @@
 """Where the user is in a recording: the span in view, the cursor and the selection."""
 
-from monitor.dsp.block import Floats
+from monitor.model.block import Floats
 
 _FIRST_SPAN_S = 10.0
 _FEWEST_SAMPLES = 10

@@ -17,7 +17,7 @@ import pytest
 
 from monitor.device.encoder import Encoder
 from monitor.device.source import LinkStatus, StreamInfo
-from monitor.dsp.block import Block
+from monitor.model.block import Block
 
 CHUNK_S = 0.01
 BOOT_S = 0.3  # a real board is quiet for a while after its port was opened

@@ -15,7 +15,7 @@ from monitor.device import advice, clock
 from monitor.device import board as board_module
 from monitor.device.board import Board
 from monitor.device.encoder import Encoder
-from monitor.errors import UsageError
+from monitor.model.errors import UsageError
 from tests.device.fake_port import FakePort, Heard, plain_chunks, sketch_chunks
 from tests.device.virtual_link import assert_one_gap, pulse
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from monitor.device.encoder import Encoder
-from monitor.device.lines import MAX_LINE_BYTES, LineSplitter
 from monitor.device.waveforms import SimulatedHeart
+from monitor.lines.splitter import MAX_LINE_BYTES, LineSplitter
 from tests.device.fake_port import plain_chunks, sketch_chunks
 from tests.device.virtual_link import VirtualLink, assert_one_gap, decode, later, pulse
 

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from monitor.device.encoder import Encoder
-from monitor.dsp.block import BLOCK_SAMPLES
+from monitor.model.block import BLOCK_SAMPLES
 from tests.device.fake_port import plain_chunks, sketch_chunks
 from tests.device.virtual_link import VirtualLink, assert_one_gap, decode, later, pulse, stalled
 

@@ -1,7 +1,7 @@
 import pytest
 
 from monitor.device.sketch import write_sketch
-from monitor.errors import MonitorError
+from monitor.model.errors import MonitorError
 
 
 @pytest.mark.parametrize("folder", ["", "heart_monitor"])

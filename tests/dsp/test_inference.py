@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from benchmarks.mitdb import load_record
-from benchmarks.scoring import heartless_signals
+from corpus.mitdb import load_record
+from corpus.scoring import heartless_signals
 from monitor.device.waveforms import SimulatedHeart
 from monitor.dsp.inference import infer_signal
 from tests.samples import heartpy_recording

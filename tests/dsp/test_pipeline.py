@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from monitor import Pipeline, UsageError
-from monitor.dsp.block import Block
-from monitor.dsp.intervals import usable_intervals
 from monitor.dsp.methods import METHODS
+from monitor.dsp.rhythm.intervals import usable_intervals
+from monitor.model.block import Block
 from tests.samples import simulated
 
 EACH_METHOD = pytest.mark.parametrize("entry", METHODS, ids=lambda entry: entry.name)

@@ -1,6 +1,6 @@
 import pytest
 
-from monitor.choices import Choices
+from monitor.dsp.choices import Choices
 
 
 @pytest.fixture

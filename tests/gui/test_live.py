@@ -182,7 +182,7 @@ def test_the_compiled_sketch_drives_the_window_to_the_right_rate(window, until, 
 
 def test_sigterm_closes_the_window_and_its_recording(tmp_path):
     program = (
-        "import sys; from pathlib import Path; from monitor.choices import Choices;"
+        "import sys; from pathlib import Path; from monitor.dsp.choices import Choices;"
         "from monitor.gui.app import run_window; from monitor.live.request import SourceRequest;"
         "sys.exit(run_window(Choices(), lambda window: (window.go_live(SourceRequest(sys.argv[1])),"
         "window.live.session.start_recording(Path(sys.argv[2])))))"

@@ -7,11 +7,11 @@ from PySide6.QtGui import QDropEvent, QMouseEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QLabel
 
 import monitor
-from monitor.dsp.findings import Quality
 from monitor.dsp.methods import METHODS
 from monitor.gui.dashboard import SPECTROGRAM_TAB
 from monitor.gui.dialogs import FileQuestion
-from monitor.recording import ReadOptions
+from monitor.model.recording import ReadOptions
+from monitor.model.verdicts import Quality
 from tests.samples import simulated, write_recording
 
 LEFT = Qt.MouseButton.LeftButton

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 import monitor
-from monitor.choices import Choices
 from monitor.device.source import StreamInfo
-from monitor.dsp.block import Block
+from monitor.dsp.choices import Choices
 from monitor.live.follower import Follower
 from monitor.live.session import Session
+from monitor.model.block import Block
 from tests.samples import simulated
 
 

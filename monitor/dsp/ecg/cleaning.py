@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import fft
 
-from monitor.dsp.block import Floats
 from monitor.dsp.filters import Decimator, QuickFilter, butterworth
-from monitor.dsp.findings import Trace
+from monitor.model.block import Floats
+from monitor.model.curves import Trace
 
 MAINS_HZ = (50.0, 60.0)
 _FINEST_RATE_HZ = 1000.0  # more samples than this show nothing new

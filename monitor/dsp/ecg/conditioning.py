@@ -6,10 +6,10 @@ from functools import lru_cache
 import numpy as np
 from scipy import signal
 
-from monitor.dsp.block import Bools, Floats, Indices
 from monitor.dsp.ecg.cleaning import MAINS_HZ, alias_hz
 from monitor.dsp.filters import Decimator, StreamingFilter
 from monitor.dsp.history import History
+from monitor.model.block import Bools, Floats, Indices
 
 WORKING_RATE_HZ = 100.0  # a QRS has little above 35 Hz
 _FILTER_RATE_HZ = 180.0  # high enough that averaging down to it folds no hum into the QRS band

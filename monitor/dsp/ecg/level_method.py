@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from monitor.dsp.block import Block, Floats
 from monitor.dsp.ecg.quality import Referee, judge_in_hindsight
-from monitor.dsp.ecg.recognition import CUT_OFF_S, Recogniser
-from monitor.dsp.findings import Beats, Findings, Setup, Trace, Trust
+from monitor.dsp.ecg.recognition.recogniser import CUT_OFF_S, Recogniser
+from monitor.dsp.findings import Findings, Setup
+from monitor.model.block import Block, Floats
+from monitor.model.curves import Trace
+from monitor.model.verdicts import Beats, Trust
 
 REFRACTORY_S = 0.2
 _LEARNING_S = 2.0

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from monitor.dsp.block import Bools, Floats
 from monitor.dsp.ecg.conditioning import WORKING_RATE_HZ
-from monitor.dsp.ecg.network import Singles
+from monitor.dsp.network import Singles
+from monitor.model.block import Bools, Floats
 
 _REACH = 6  # samples of 10 ms
 # Lean runs from -1 for a QRS that only rises from the baseline to 1 for one that only falls.

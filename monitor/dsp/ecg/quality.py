@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from monitor.dsp.block import Bools, Floats, Indices
-from monitor.dsp.findings import Beats, Codes, Findings, Quality, Seconds, Trust
-from monitor.dsp.intervals import RATE_WINDOW_S
+from monitor.dsp.findings import Findings, Seconds
+from monitor.dsp.rhythm.intervals import RATE_WINDOW_S
+from monitor.model.block import Bools, Floats, Indices
+from monitor.model.verdicts import Beats, Codes, Quality, Trust
 
 _WINDOW_S = 7.0  # holds three beats at 30 bpm
 _SURE = 0.99

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.dsp.block import Floats, Indices
 from monitor.dsp.filters import Decimator, QuickFilter, butterworth
-from monitor.dsp.findings import Setup, Trace
+from monitor.dsp.findings import Setup
+from monitor.model.block import Floats, Indices
+from monitor.model.curves import Trace
 
 WORKING_RATE_HZ = 100.0  # mains hum and lamp flicker do not fold onto the pulse at this rate
 _LOWEST_RATE_HZ = 80.0  # slower samples are repeated, and the filters then interpolate them

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from monitor.dsp.findings import Beats
 from monitor.dsp.pipeline import Pipeline, Update
+from monitor.model.verdicts import Beats
 
 METHODS = ("auto", "pan-tompkins", "threshold")
 # (delay in s, width in s, height in mV) of each wave

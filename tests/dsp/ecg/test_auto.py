@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from benchmarks.scoring import score_beats
-from monitor.dsp.findings import Quality, Trust
+from corpus.scoring import score_beats
+from monitor.model.verdicts import Quality, Trust
 from tests.dsp.ecg.signals import NORMAL, P_WAVE, QRS, VENTRICULAR, assert_finds, drawn, run
 
 BEATS_S = np.arange(0.5, 29.5, 0.9)

@@ -9,11 +9,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.scoring import heartless_signals
+from corpus.scoring import heartless_signals
 from monitor.device.waveforms import SimulatedHeart
-from monitor.dsp.findings import Quality, Trust
-from monitor.dsp.intervals import usable_intervals
 from monitor.dsp.pipeline import Pipeline, Update
+from monitor.dsp.rhythm.intervals import usable_intervals
+from monitor.model.verdicts import Quality, Trust
 from tests.dsp.ecg.signals import METHODS, P_WAVE, QRS, assert_finds, drawn, run
 
 pytestmark = pytest.mark.parametrize("method", METHODS)

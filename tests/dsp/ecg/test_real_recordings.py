@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from benchmarks.mitdb import in_noise, load_noise, load_record
-from benchmarks.scoring import score_beats
+from corpus.mitdb import in_noise, load_noise, load_record
+from corpus.scoring import score_beats
 from monitor.dsp.ecg.cleaning import EcgCleaner
 from monitor.dsp.inference import infer_signal
 from tests.dsp.ecg.signals import METHODS, run

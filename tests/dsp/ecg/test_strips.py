@@ -5,7 +5,7 @@ from scipy import signal
 import monitor
 from benchmarks.rates import run
 from benchmarks.strip_signals import PAPER_RATES_BPM, digitized_strip
-from monitor.dsp.ecg.strip_fft import fit_gaussian
+from monitor.dsp.ecg.fft.method import fit_gaussian
 from monitor.dsp.spectrum import FREQUENCIES_HZ
 from tests.dsp.ecg.signals import drawn
 from tests.samples import simulated, true_bpm

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from monitor.dsp.findings import Quality
 from monitor.dsp.settings import FilterSettings
+from monitor.model.verdicts import Quality
 from tests.dsp.ecg.signals import QRS, assert_finds, drawn, run
 
 BEATS_S = np.arange(0.5, 29.5, 0.8)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from benchmarks.pulse_signals import beat_times_s, pulse_wave
-from benchmarks.scoring import score_beats
-from monitor.dsp.findings import Trust
-from monitor.dsp.intervals import mean_rate_bpm, usable_intervals
+from corpus.scoring import score_beats
 from monitor.dsp.pipeline import Pipeline
+from monitor.dsp.rhythm.intervals import mean_rate_bpm, usable_intervals
+from monitor.model.verdicts import Trust
 
 
 def run(samples, rate_hz=100, method="adaptive", filters=None, motion=None):

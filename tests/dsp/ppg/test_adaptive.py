@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from benchmarks.pulse_signals import beat_times_s, pulse_wave
-from monitor.dsp.findings import Trust
 from monitor.dsp.pipeline import Pipeline
+from monitor.model.verdicts import Trust
 from tests.dsp.ppg.runs import errors, overall_bpm, run, simulated
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from benchmarks.pulse_signals import all_heartless_signals
-from benchmarks.scoring import heartless_signals
+from corpus.scoring import heartless_signals
 from tests.dsp.ppg.runs import labels, overall_bpm, run, simulated
 
 METHODS = ["adaptive", "envelope"]

@@ -4,7 +4,7 @@ from scipy import io
 
 import monitor
 from benchmarks.rates import mean_error_bpm, run
-from monitor.dsp.ppg import spectral_motion
+from monitor.dsp.ppg.spectral import motion as spectral_motion
 from tests.samples import heartpy_recording, simulated
 
 RATE_HZ = 50

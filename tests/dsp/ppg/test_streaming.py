@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.scoring import heartless_signals
-from monitor.dsp.findings import Beats
+from corpus.scoring import heartless_signals
 from monitor.dsp.pipeline import Pipeline
 from monitor.dsp.settings import SETTINGS, FilterSettings
+from monitor.model.verdicts import Beats
 from tests.dsp.ppg.runs import overall_bpm, run, simulated
 
 METHODS = ["adaptive", "envelope"]

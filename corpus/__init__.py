@@ -1,0 +1,1 @@
+"""The public recordings and their scoring, for benchmarks and training. Not installed."""

@@ -1,0 +1,1 @@
+"""A whole recording through the pipeline, with its corrections."""

@@ -1,0 +1,1 @@
+"""The rate of a train of QRS bumps, for `spectrogram` and `fft`."""

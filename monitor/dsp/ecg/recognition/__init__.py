@@ -1,0 +1,1 @@
+"""The trained QRS recogniser, by which every ECG beat method knows a heart."""

@@ -1,0 +1,1 @@
+"""Finds and weighs pulse beats, for `adaptive` and `envelope`."""

@@ -1,0 +1,1 @@
+"""What the methods that track a rate in a spectrum share."""

@@ -1,0 +1,155 @@
+"""HTML: one printable page that needs no other file. All outside text goes through `escape`."""
+
+import base64
+import html
+import io
+from collections.abc import Iterable
+from importlib.resources import files
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from monitor.dsp.methods import find_method
+from monitor.dsp.rhythm.hrv import SPECTRUM_WINDOW_S, describe_hrv
+from monitor.export import facts, panels, style
+from monitor.export.notes import one_line
+from monitor.model.recording import Recording
+from monitor.model.results import Analysis
+from monitor.model.verdicts import Quality
+from monitor.model.version import __version__
+from monitor.model.wording import clock
+
+_WIDTH_IN = 8.6
+_PAGE = """<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+      content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<title>{title} · Heart Monitor</title>
+<style>
+{css}</style>
+</head>
+<body>
+<header>
+<div><p class="product">Heart Monitor report</p><h1>{title}</h1></div>
+<p class="rate">{headline}</p>
+</header>
+{summary}
+{sections}
+<footer>{disclaimer}</footer>
+</body>
+</html>
+"""
+
+
+def write(recording: Recording, analysis: Analysis, path: Path) -> None:
+    def plot(rows: panels.Rows, row_in: float, description: str) -> str:
+        return _image(rows, row_in, description, recording, analysis) if rows else ""
+
+    sections = {
+        "Signal": plot(panels.signal_rows(analysis), 1.7, "The signal and its heart rate"),
+        "Markers": _markers(recording),
+        "Spectrum": _figures(facts.fit_rows(analysis))
+        + plot(panels.spectrum_rows(analysis), 1.9, "The spectrum"),
+        "Heart-rate variability": _variability(analysis)
+        + plot(panels.variability_rows(analysis), 2.6, "Tachogram and Poincaré plot"),
+        "Quality": _quality(analysis),
+        "Method": _method(recording, analysis),
+    }
+    statements = facts.provenance(recording, analysis)
+    page = _PAGE.format(
+        title=escape(facts.title(recording)),
+        css=files(__package__).joinpath("report.css").read_text(encoding="utf-8"),
+        headline=facts.headline(analysis),
+        summary=_figures(facts.summary(recording, analysis))
+        + "".join(_paragraph(f"{statement}.", "statement") for statement in statements),
+        sections="\n".join(
+            f"<section>\n<h2>{heading}</h2>\n{body}\n</section>"
+            for heading, body in sections.items()
+            if body
+        ),
+        disclaimer=facts.DISCLAIMER,
+    )
+    path.write_text(page, encoding="utf-8")
+
+
+def escape(text: str) -> str:
+    return html.escape(one_line(text))
+
+
+def _image(
+    rows: panels.Rows, row_in: float, description: str, recording: Recording, analysis: Analysis
+) -> str:
+    drawing = io.BytesIO()
+    with style.plot_style():
+        figure = Figure((_WIDTH_IN, row_in * len(rows)))
+        panels.draw(figure, rows, recording, analysis)
+        figure.savefig(drawing, format="svg")
+    encoded = base64.b64encode(drawing.getvalue()).decode()
+    return f'<img alt="{description}" src="data:image/svg+xml;base64,{encoded}">'
+
+
+def _paragraph(text: str, kind: str = "aside") -> str:
+    return f'<p class="{kind}">{escape(text)}</p>'
+
+
+def _figures(rows: Iterable[tuple[str, str]], kind: str = "row") -> str:
+    items = "".join(
+        f"<div><dt>{escape(label)}</dt><dd>{escape(value)}</dd></div>" for label, value in rows
+    )
+    return items and f'<dl class="{kind}">{items}</dl>'
+
+
+def _markers(recording: Recording) -> str:
+    rows = "\n".join(
+        f"<tr><td>{number}</td><td>{facts.moment(mark.time_s)}</td><td>{escape(mark.text)}</td></tr>"
+        for number, mark in enumerate(facts.markers_in_order(recording), 1)
+    )
+    head = "<thead><tr><th>No.</th><th>Time</th><th>Marker</th></tr></thead>"
+    return rows and f"<table>{head}\n{rows}</table>"
+
+
+def _variability(analysis: Analysis) -> str:
+    if not find_method(analysis.method).finds_beats:
+        return _paragraph(f"None: the method {analysis.method} gives a rate, but no beats.")
+    if analysis.hrv is None:
+        return _paragraph("None: there are too few trustworthy beats.")
+    remarks = ["Intervals that touch a gap or a poor stretch are left out."]
+    if analysis.hrv.lf_ms2 is None:
+        remarks.append(f"LF and HF need {SPECTRUM_WINDOW_S:.0f} s of good signal in one stretch.")
+    if analysis.signal == "ppg":
+        remarks.append(
+            "These are intervals between pulses, which vary a little more than an ECG's."
+        )
+    return _figures(describe_hrv(analysis.hrv), "grid") + _paragraph(" ".join(remarks))
+
+
+def _quality(analysis: Analysis) -> str:
+    total_s = len(analysis.second_quality)
+    bar, items = "", ""
+    for state in Quality:
+        if count_s := analysis.quality_s[state.label]:
+            colour = f"background: {style.QUALITY_COLOURS[state]}"
+            bar += f'<span style="flex: {count_s}; {colour}"></span>'
+            items += (
+                f'<div><dt><span class="swatch" style="{colour}"></span>{state.label.capitalize()}'
+                f"</dt><dd>{clock(count_s)} ({100 * count_s / total_s:.1f}%)</dd></div>"
+            )
+    counts = _paragraph(
+        f"Samples: {analysis.samples:,}. Lost samples: {analysis.lost_samples:,}. "
+        f"Gaps and lead-off stretches: {len(analysis.gaps_s):,}."
+    )
+    return (bar and f'<div class="bar">{bar}</div><dl>{items}</dl>') + counts
+
+
+def _method(recording: Recording, analysis: Analysis) -> str:
+    method = find_method(analysis.method)
+    sentences = [f"Heart Monitor {__version__}, method {method.name}: {method.summary}."]
+    if method.finds_beats:
+        sentences.append("The heart rate is 60 s over the mean of the usable beat intervals.")
+    if recording.device:
+        sentences.append(f"Device: {recording.device}")
+    sentences += [*analysis.assumptions, *analysis.warnings]
+    return f"<ul>{''.join(f'<li>{escape(sentence)}</li>' for sentence in sentences)}</ul>"

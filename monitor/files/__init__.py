@@ -1,1 +1,0 @@
-"""The recording format, readers for other layouts, and exports. No Qt."""

@@ -1,0 +1,1 @@
+"""What the window does while it is live, and while it reviews."""

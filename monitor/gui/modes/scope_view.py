@@ -1,0 +1,91 @@
+"""Shows a running pipeline, live or replayed: waveform, rate, spectrum, trend and sound."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from monitor.gui.actions import Actions
+from monitor.gui.dashboard import SPECTROGRAM_TAB, TREND_TAB, Dashboard
+from monitor.gui.preferences import Preferences
+from monitor.gui.sound import ALERT, BEAT, Sound
+from monitor.live.frame import EVERYDAY_STAGES, RAW_ONLY, Frame, cut_frame
+from monitor.live.traces import Curve
+from monitor.model.recording import Marker
+
+if TYPE_CHECKING:
+    from monitor.live.scope import Scope
+
+WIDEST_RUNNING_S = 30.0
+_TREND_SPANS_S = (60, 120, 300)
+
+
+class ScopeView:
+    def __init__(self, dashboard: Dashboard, actions: Actions, preferences: Preferences) -> None:
+        self._dashboard, self._actions, self._preferences = dashboard, actions, preferences
+        self.sound = Sound()
+        self._heard: tuple[Scope, int, float] | None = None  # scope, beats, latest reading
+        self._charted: tuple[Scope, float, int] | None = None
+
+    def stages_for(self, signal: str) -> tuple[str, ...] | None:
+        if self._actions.stages.isChecked():
+            return None
+        return RAW_ONLY if self._actions.raw.isChecked() else EVERYDAY_STAGES[signal]
+
+    def draw_frame(self, frame: Frame, markers: Sequence[Marker], live: bool = False) -> None:
+        stages = self._actions.stages.isChecked()
+        self._dashboard.waveform.draw(frame, stages, markers, live)
+        self._dashboard.show_title(next(iter(frame.curves), ""), stages)
+
+    def draw_waveform(
+        self, scope: Scope, span_s: tuple[float, float], markers: Sequence[Marker], live: bool
+    ) -> None:
+        points, stages = self._dashboard.waveform.points, self.stages_for(scope.signal)
+        frame = cut_frame(scope.traces, scope.beats_s, span_s, points, stages)
+        self.draw_frame(frame, markers, live)
+
+    def draw_rate(self, scope: Scope) -> None:
+        self._dashboard.spectrum.draw(scope.spectrum)
+        reading = scope.reading
+        alert = self._preferences.alert_for(reading.bpm if reading else None)
+        self._dashboard.rate.show_reading(reading, scope.signal, alert)
+
+    def draw_history(self, scope: Scope) -> None:
+        """The trend or the spectrogram; they change once a second."""
+        dashboard = self._dashboard
+        tab = dashboard.tabs.currentIndex()
+        now_s = scope.readings[-1].time_s if scope.readings else 0.0
+        if self._charted == (scope, now_s, tab):
+            return
+        self._charted = (scope, now_s, tab)
+        rates = Curve(
+            np.array([row.time_s - now_s for row in scope.readings]),
+            np.array([row.bpm for row in scope.readings], dtype=float),
+        )
+        fitting_s = (span_s for span_s in _TREND_SPANS_S if span_s >= len(scope.readings))
+        span_s = (-next(fitting_s, _TREND_SPANS_S[-1]), 0)
+        if tab == TREND_TAB:
+            dashboard.trend.draw(rates, span_s)
+        elif tab == SPECTROGRAM_TAB:
+            spectra = [(time_s - now_s, spectrum) for time_s, spectrum in scope.spectra]
+            shown = [column for column in spectra if column[0] > span_s[0]]
+            dashboard.spectrogram.draw_spectra(shown, rates, span_s)
+
+    def forget_history(self) -> None:
+        self._charted = None
+
+    def listen(self, scope: Scope) -> None:
+        """Sound what is new since the last call."""
+        reading = scope.readings[-1] if scope.readings else None
+        before, self._heard = (
+            self._heard,
+            (scope, scope.beat_count, reading.time_s if reading else 0),
+        )
+        if before is None or before[0] is not scope:
+            return
+        if reading and reading.time_s > before[2] and self._preferences.alert_for(reading.bpm):
+            self.sound.play(ALERT)
+        elif scope.beat_count > before[1] and self._actions.beep.isChecked():
+            self.sound.play(BEAT)

@@ -1,0 +1,1 @@
+"""Foreign text into rows of numbers, for a live link and a file alike."""

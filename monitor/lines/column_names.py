@@ -1,0 +1,103 @@
+"""What a column's name says about it."""
+
+import re
+
+from monitor.model.block import Signal
+
+SECONDS_PER_UNIT = {
+    name: seconds
+    for seconds, names in {
+        1.0: "s sec secs second seconds sek",
+        1e-3: "ms msec msecs millis millisec millisecs millisecond milliseconds",
+        1e-6: "us µs μs usec µsec micros microsec microsecond microseconds",
+        1e-9: "ns nsec nanos nanosecond nanoseconds",
+        60.0: "min mins minute minutes",
+        3600.0: "h hour hours",
+    }.items()
+    for name in names.split()
+}
+UNRANKED = 9
+_AMPLITUDE_UNIT = re.compile(r"[munµμ]?v|(?:milli|micro)?volts?|adu|counts?|nu|a\.?u\.?", re.I)
+_OTHER_UNIT = re.compile(r"g|%|bpm|mmhg|mm|pm|ohms?|[hm:s.]{5,}.*|m/s.*|°?c|-|[\d.]+ sec", re.I)
+_TIME = re.compile(
+    r"time|zeit|temps|tiempo|tempo|tijd|stamp|elapsed|clock|epoch|date|^(t|ts|tick|ticks)\b"
+)
+# The lower the rank, the better a column shows the heartbeat.
+_RANKS: tuple[tuple[re.Pattern[str], int, Signal | None], ...] = (
+    (re.compile(r"\b(ppg|pleth|photopleth|bvp|pulse ?sensor)"), 0, "ppg"),
+    (re.compile(r"\b(e[ck]g|electrocardiogra|ad ?8232)|^(ml ?|lead )?ii\b"), 0, "ecg"),
+    (re.compile(r"\b(ir|infrared)\b"), 1, "ppg"),
+    (re.compile(r"\bgreen\b"), 2, "ppg"),
+    (re.compile(r"\bred\b"), 3, "ppg"),
+    (re.compile(r"^(ml ?)?(iii|a ?v ?[rlf])( [mµu]? ?v)?$|^lead (i+|[123]|v ?\d)\b"), 3, "ecg"),
+    (re.compile(r"\b(puls[eo]?|signal|heart|cardio)\b"), 5, None),
+    (re.compile(r"\b(raw|value|amplitude|voltage|potential|adc|analog|sensor)\b"), 6, None),
+)
+_DERIVED = re.compile(
+    r"\b(rate|bpm|hr|ibi|rr|peaks?|quality|threshold|thresh|valid|status|flag|spo ?2|avg|phase"
+    r"|onsets?|offsets?|ambient|marker|event|label|baseline|envelope|gain|off|lo)\b"
+)
+_OTHER_SENSOR = re.compile(
+    r"\b(resp\w*|acc\w*|gyro?\w*|mag|temp|temperature|eda|gsr|emg|eeg|battery|[agm] ?[xyz])\b"
+)
+_INDEX = re.compile(
+    r"\b(index|idx|samples?|n?seq\w*|count\w*|frame|packet|row|unnamed)\b|^(n|i|no|nr|id)$"
+)
+_LEAD_OFF = re.compile(r"lo( ?(p|n|m|plus|minus|pos|neg))?|leads? ?off( \w+)?")
+
+
+def words(name: str) -> str:
+    """irValue and IR_value are both "ir value"."""
+    name = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|[A-Z]{2})|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name)
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", name.lower()))
+
+
+def rank(name: str) -> int:
+    text = words(name)
+    ranks = (rank for pattern, rank, _ in _RANKS if pattern.search(text))
+    return UNRANKED if is_something_else(name) else next(ranks, UNRANKED)
+
+
+def signal_named(name: str) -> Signal | None:
+    kinds = {kind for pattern, _, kind in _RANKS if kind and pattern.search(words(name))}
+    return kinds.pop() if len(kinds) == 1 else None
+
+
+def is_something_else(name: str) -> bool:
+    """A figure worked out from the signal, or another sensor."""
+    text = words(name)
+    return bool(_DERIVED.search(text) or _OTHER_SENSOR.search(text))
+
+
+def is_time(name: str) -> bool:
+    text = words(name)
+    return bool(_TIME.search(text)) or (text in SECONDS_PER_UNIT and name not in ("S", "h", "H"))
+
+
+def is_index(name: str) -> bool:
+    return name != "I" and not is_time(name) and _INDEX.search(words(name)) is not None
+
+
+def is_distance(name: str) -> bool:
+    return bool(re.search(r"\b(mm|millimet\w+)$", words(name))) and ":" not in name
+
+
+def is_lead_off(name: str) -> bool:
+    return _LEAD_OFF.fullmatch(words(name)) is not None
+
+
+def time_unit_s(name: str) -> float | None:
+    text = re.sub(r"(?i)\S*mm:ss\S*", "", name)
+    units = (SECONDS_PER_UNIT.get(word) for word in reversed(words(text).split()))
+    return next((unit for unit in units if unit), None)
+
+
+def amplitude_unit(name: str) -> str:
+    unit = re.search(r"(?:[(\[]|[_/] ?)(\w+)[)\]]?$", name)
+    return unit[1] if unit and _AMPLITUDE_UNIT.fullmatch(unit[1]) else ""
+
+
+def is_unit(cell: str) -> bool:
+    text = cell.strip("()[] ")
+    known = _AMPLITUDE_UNIT.fullmatch(text) or _OTHER_UNIT.fullmatch(text)
+    return bool(known) or text.lower() in SECONDS_PER_UNIT

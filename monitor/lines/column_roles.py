@@ -1,0 +1,194 @@
+"""Tells the signal from the times, counters, flags and rates beside it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor.lines import column_names as naming
+from monitor.lines import column_statistics as checks
+from monitor.model.block import Block, Bools, Floats, Signal
+from monitor.model.errors import AmbiguousFileError
+
+MIN_CHANGE_SHARE = 0.15  # a rate changes once a beat: one row in seven at 220 bpm and 25 Hz
+MAX_FLAG_LEVELS = 3
+MAX_RIVALS = 12
+STRONG_RANK = 3
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Where the channels are. With `wrapped`, each row holds several samples of one signal."""
+
+    signals: tuple[int, ...]
+    motion: tuple[int, ...] = ()
+    lead_off: tuple[int, ...] = ()
+    wrapped: bool = False
+    rivals: tuple[int, ...] = ()  # columns that could as well be the signal
+    is_guess: bool = False  # nothing looks like a signal yet
+
+    def block(self, values: Floats, lead_off: Bools) -> Block:
+        if self.lead_off:
+            lead_off = lead_off | (values[:, self.lead_off] == 1).any(axis=1)
+        each = len(self.signals) if self.wrapped else 1
+        motion = np.repeat(values[:, self.motion], each, axis=0) if self.motion else None
+        if self.wrapped:
+            return Block(
+                values[:, self.signals].ravel(), motion=motion, lead_off=np.repeat(lead_off, each)
+            )
+        second = values[:, self.signals[1]] if len(self.signals) > 1 else None
+        samples = np.ascontiguousarray(values[:, self.signals[0]])
+        return Block(samples, second_channel=second, motion=motion, lead_off=lead_off)
+
+
+class Columns:
+    """The columns of a table, judged by their names and by some rows."""
+
+    def __init__(self, names: tuple[str, ...], values: Floats, stamp_columns: list[int]) -> None:
+        self.names = names
+        self.values = values
+        self._present = [column[np.isfinite(column)] for column in self.values.T]
+        self.numeric = [n for n, column in enumerate(self._present) if len(column)]
+        self.stamp_columns = stamp_columns
+        self.clocks = [n for n in self.numeric if n in stamp_columns or self._is_clock(n)]
+
+    @property
+    def titles(self) -> tuple[str, ...]:
+        """What --column takes for each column."""
+        return tuple(
+            name if name and self.names.count(name) == 1 and not name.isdecimal() else str(n + 1)
+            for n, name in enumerate(self.names)
+        )
+
+    def describe(self, *columns: int) -> str:
+        return ", ".join(f"{n + 1} ({self.names[n]})".removesuffix(" ()") for n in columns)
+
+    def find(self, wanted: str, option: str) -> int:
+        """By name, with or without its unit and in any case, or by number from 1."""
+        text = wanted.strip()
+        if text.isdecimal() and len(text) < 9 and 1 <= int(text) <= len(self.names):
+            matches = [int(text) - 1]
+        else:
+            forms = [_forms(name) for name in self.names]
+            ways = (
+                [n for n, f in enumerate(forms) if f[way] == _forms(text)[way > 0]]
+                for way in range(4)
+            )
+            matches = next((found for found in ways if found and text), [])
+        if (
+            len(matches) == 1
+            and matches[0] in self.numeric
+            and matches[0] not in self.stamp_columns
+        ):
+            return matches[0]
+        fault = (
+            "no column" if not matches else "several columns" if matches[1:] else "no samples in"
+        )
+        raise AmbiguousFileError(
+            f"There {'are' if matches[1:] else 'is'} {fault} {wanted!r}. "
+            f"Give {option} a name or a number from: {self.describe(*self.numeric)}.",
+            "column",
+            self.titles,
+        )
+
+    def choose(
+        self, wanted: tuple[str, ...], motion: tuple[str, ...], signal: Signal | None = None
+    ) -> Choice:
+        axes = tuple(self.find(name, "--motion") for name in motion)
+        flags = tuple(n for n in self.numeric if self._is_lead_off(n))
+        if wanted:
+            return Choice(tuple(self.find(name, "--column") for name in wanted), axes, flags)
+        free = [n for n in self.numeric if n not in (*axes, *flags, *self.stamp_columns)]
+        pool = [n for n in free if n not in self.clocks] or free[-1:] or self.numeric[-1:]
+        if len(pool) == 1:  # all that is left may be a flag, beside a pulse that is still rising
+            unsure = any(not self.ticks_evenly(n) for n in self.clocks) and not self._waves(pool)
+            return Choice(tuple(pool), axes, flags, is_guess=unsure)
+        named = [n for n in pool if naming.rank(self.names[n]) <= STRONG_RANK]
+        for cells in (free, pool):  # in a few rows, some cells rise like a clock by chance
+            if len(named) < 2 and checks.is_wrapped(self.values[:, cells]):
+                return Choice(tuple(cells), axes, flags, wrapped=True)
+        waves = self._waves(pool)
+        if named:
+            other_kind = {
+                n: signal not in (None, naming.signal_named(self.names[n])) for n in named
+            }
+            best = min(named, key=lambda n: (other_kind[n], n not in waves, self._rank(n)))
+            return Choice((best,), axes, flags)
+        if not waves:
+            return Choice((self._guess(pool),), axes, flags, is_guess=True)
+        waves = [n for n in waves if not naming.is_something_else(self.names[n])] or waves
+        waves = [n for n in waves if self._rank(n) == min(map(self._rank, waves))]
+        waves = [n for n in waves if not self.is_noise(n)] or waves
+        first = self.values[:, waves[0]]
+        rivals = tuple(
+            n for n in waves[1:MAX_RIVALS] if not checks.is_copy(first, self.values[:, n])
+        )
+        return Choice((waves[0],), axes, flags, rivals=rivals)
+
+    def explain(self, choice: Choice) -> str:
+        if choice.wrapped:
+            return f"Each row is read as {len(choice.signals)} consecutive samples."
+        others = [
+            n
+            for n in self.numeric
+            if n in choice.rivals or (n not in choice.signals and self._rank(n) <= STRONG_RANK)
+        ]
+        also = f" --column chooses another, such as {self.describe(*others[:4])}." if others else ""
+        return f"The signal is taken from column {self.describe(*choice.signals)}.{also}"
+
+    def is_alive(self, column: int) -> bool:
+        """Whether it moves as a signal does, unlike a clock, a flag or a rate."""
+        return column in self._waves([n for n in self.numeric if n not in self.clocks])
+
+    def is_noise(self, column: int) -> bool:
+        return checks.is_noise(self._present[column])
+
+    def ticks_evenly(self, column: int) -> bool:
+        """Whether a rising column is beyond doubt a clock."""
+        if column in self.stamp_columns or naming.is_time(self.names[column]):
+            return True
+        steps = np.diff(self._present[column])
+        typical = np.median(steps)
+        return bool((np.abs(steps - typical) <= max(0.1 * typical, 1)).mean() > 0.9)
+
+    def _rank(self, column: int) -> int:
+        return naming.rank(self.names[column])
+
+    def _is_lead_off(self, column: int) -> bool:
+        levels = self._present[column]
+        return naming.is_lead_off(self.names[column]) and bool(np.isin(levels, (0, 1)).all())
+
+    def _is_clock(self, column: int) -> bool:
+        """It counts up, and falls only to start again."""
+        name, steps = self.names[column], np.diff(self._present[column])
+        rises, falls = steps[steps > 0], steps[steps < 0]
+        if len(self.numeric) == 1:
+            return False
+        if checks.is_ramp(self._present[column]) or (
+            naming.is_time(name) and len(falls) <= len(rises) / 3
+        ):
+            return True
+        if self._rank(column) <= STRONG_RANK or len(rises) < 4 or len(falls) > len(rises) / 6:
+            return False
+        return bool(np.count_nonzero(-falls < 3 * np.median(rises)) <= len(rises) // 100)
+
+    def _waves(self, pool: list[int]) -> list[int]:
+        pool = [n for n in pool if len(np.unique(self._present[n])) > MAX_FLAG_LEVELS]
+        changes = {n: np.count_nonzero(np.diff(self._present[n])) for n in pool}
+        most = max(changes.values(), default=0)
+        least = min(MIN_CHANGE_SHARE * len(self.values), max(most / 2, len(self.values) / 25))
+        return [n for n in pool if changes[n] >= least]
+
+    def _guess(self, pool: list[int]) -> int:
+        def promise(n: int) -> tuple[bool, int, int, bool, int]:
+            name, column = self.names[n], self._present[n]
+            changes = int(np.count_nonzero(np.diff(column)))
+            return not naming.is_something_else(name), -self._rank(n), changes, column.any(), n
+
+        return max(pool, key=promise)
+
+
+def _forms(name: str) -> tuple[str, str, str, str]:
+    """As written; in lower case; without the part in brackets; that part alone."""
+    lower = name.casefold().replace("[", "(").replace("]", ")")
+    stem, _, inner = lower.partition("(")
+    return name, lower, stem.strip(), inner.rstrip(") ")

@@ -1,0 +1,77 @@
+"""What the numbers alone say about a table's columns."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from monitor.model.block import Floats
+
+MIN_STRUCTURE = 0.25  # the correlation with the next few samples, which white noise lacks
+COPY_CORRELATION = 0.9  # raw and smoothed, or counts and volts
+FILTER_TAPS = 101  # a sketch's moving average is seldom longer
+MAX_FILTER_ROWS = 4000
+WIDE_ROW = 16
+MAX_INTERLEAVED = 4
+
+
+def is_noise(column: Floats) -> bool:
+    return len(column) > 3 and all(
+        abs(_correlation(column[n:], column[:-n])) <= MIN_STRUCTURE for n in (1, 2, 3)
+    )
+
+
+def is_ramp(column: Floats) -> bool:
+    """A straight rise, as times are even where their jitter exceeds their step."""
+    return len(column) > 500 and _correlation(column, np.arange(float(len(column)))) > 0.9995
+
+
+def is_copy(source: Floats, other: Floats) -> bool:
+    """Whether `other` is `source` again, scaled, delayed or filtered."""
+    both = np.isfinite(source + other)
+    source, other = source[both], other[both]
+    if len(source) > 1 and abs(_correlation(source, other)) > COPY_CORRELATION:
+        return True
+    if len(source) < 8 * FILTER_TAPS:
+        return False
+    past = sliding_window_view(source[:MAX_FILTER_ROWS] - source.mean(), FILTER_TAPS)
+    change = np.diff(other[:MAX_FILTER_ROWS])[FILTER_TAPS - 2 :]
+    return _correlation(past @ np.linalg.lstsq(past, change, rcond=None)[0], change) > 0.97
+
+
+def is_wrapped(values: Floats) -> bool:
+    """Whether each row's end leads into the next row's start, as one cell into the next."""
+    values = values[np.isfinite(values).all(axis=1)]
+    if len(values) < 4 or values.shape[1] < 2 or values.size < 64:
+        return False
+    # Hum whose period is one row hides this in the values, but not in their changes.
+    return _leads_on(values) or (values.shape[1] > 2 and _leads_on(np.diff(values, axis=0)))
+
+
+def _leads_on(values: Floats) -> bool:
+    along = np.abs(np.diff(values)).mean(axis=0)
+    step = along.mean()
+    onward = np.abs(values[1:, 0] - values[:-1, -1]).mean()
+    backward = np.abs(values[1:, -1] - values[:-1, 0]).mean()
+    down = np.abs(np.diff(values, axis=0)).mean()
+    if values.shape[1] > max(WIDE_ROW, len(values)):  # too few row ends for a close comparison
+        return bool(step < 0.8 * down and onward < 4 * step)
+    even = step / 3 < onward < 2 * step and along.max() < 4 * step
+    return bool(even and onward < 0.8 * backward and max(onward, step) < 0.9 * down)
+
+
+def interleaved_count(column: Floats) -> int:
+    """How many different quantities take turns in one column."""
+    if len(column) < 200 or not np.isfinite(column := column[:2000]).all():
+        return 1
+    for count in range(2, MAX_INTERLEAVED + 1):
+        turns = column[: len(column) // count * count].reshape(-1, count)
+        spreads = turns.std(axis=0)
+        # Hum alternates too, but leaves every turn with the same spread.
+        if spreads.max() > 5 * spreads.min() and np.ptp(turns.mean(axis=0)) > spreads.max():
+            return count
+    return 1
+
+
+def _correlation(first: Floats, second: Floats) -> float:
+    first, second = first - first.mean(), second - second.mean()
+    scale = np.linalg.norm(first) * np.linalg.norm(second)
+    return float(first @ second / scale) if scale else 0.0

@@ -1,0 +1,1 @@
+"""What travels between the other folders: blocks, recordings, results and errors."""

@@ -1,0 +1,77 @@
+"""A recording, whatever file it came from."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from monitor.model.block import Block, Bools, Floats, Signal, check_rate
+from monitor.model.errors import UsageError
+
+
+@dataclass(frozen=True)
+class Marker:
+    """A named moment, such as "stood up"."""
+
+    time_s: float
+    text: str
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the user settles about a file. A column is a name, or a number from 1 as text."""
+
+    rate_hz: float | None = None
+    columns: tuple[str, ...] = ()
+    motion: tuple[str, ...] = ()
+    paper_speed_mm_s: float | None = None
+    signal: Signal | None = None  # chooses the column, where a file names both a pulse and an ECG
+
+    def __post_init__(self) -> None:
+        if self.rate_hz is not None:
+            check_rate(self.rate_hz)
+        if len(self.columns) > 2 or not all(self.columns):
+            raise UsageError("--column takes one column, or two with a comma between them.")
+        if len(self.motion) not in (0, 3) or not all(self.motion):
+            raise UsageError("--motion takes three columns, such as --motion 2,3,4.")
+        if self.paper_speed_mm_s is not None and not 1 <= self.paper_speed_mm_s <= 500:
+            raise UsageError("--paper-speed is in mm/s, from 1 to 500. Most ECG paper runs at 25.")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RecordingInfo:
+    """All that is known of a recording but its samples."""
+
+    rate_hz: float
+    signal: Signal | None = None  # None where the file does not say
+    path: Path | None = None
+    started: datetime | None = None
+    device: str = ""
+    unit: str = ""
+    simulated: bool = False
+    digitized: bool = False  # uneven points from a paper strip, interpolated
+    markers: tuple[Marker, ...] = ()
+    assumptions: tuple[str, ...] = ()  # one sentence each: which column, where the rate is from
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Recording(RecordingInfo):
+    """A whole recording in memory. A lost sample is NaN, in its place on the time axis."""
+
+    samples: Floats
+    second_channel: Floats | None = None
+    motion: Floats | None = None
+    lead_off: Bools | None = None
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples) / self.rate_hz
+
+    @property
+    def block(self) -> Block:
+        return Block(
+            self.samples,
+            second_channel=self.second_channel,
+            motion=self.motion,
+            lead_off=self.lead_off,
+        )

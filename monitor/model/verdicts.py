@@ -1,0 +1,88 @@
+"""What the monitor concludes: beats, and the state and rate of each second."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitor.model.block import Floats
+
+Codes = NDArray[np.int8]
+
+
+class Quality(IntEnum):
+    """The state of one second. Only a good second has a rate."""
+
+    GOOD = 0
+    NO_PULSE = 1
+    TOO_NOISY = 2
+    CLIPPING = 3
+    LEAD_OFF = 4
+    GAP = 5
+
+    @property
+    def label(self) -> str:
+        return self.name.lower().replace("_", " ")
+
+
+class Trust(IntEnum):
+    """How far a beat is believed."""
+
+    TRUSTED = 0  # listed, and counts for the rate and HRV
+    DOUBTFUL = 1  # listed, but in a poor stretch
+    TENTATIVE = 2  # not listed: no pulse is established
+
+
+def _no_floats() -> Floats:
+    return np.empty(0)
+
+
+def no_codes() -> Codes:
+    return np.empty(0, np.int8)
+
+
+@dataclass(frozen=True, eq=False)
+class Beats:
+    """Beats in order of time."""
+
+    times_s: Floats = field(default_factory=_no_floats)  # on the raw signal's peak
+    reported_s: Floats = field(default_factory=_no_floats)  # end of the data that decided it
+    trust: Codes = field(default_factory=no_codes)
+
+    def __len__(self) -> int:
+        return len(self.times_s)
+
+    def __getitem__(self, rows: slice | NDArray[np.bool_]) -> "Beats":
+        return Beats(self.times_s[rows], self.reported_s[rows], self.trust[rows])
+
+    @staticmethod
+    def join(parts: Sequence["Beats"]) -> "Beats":
+        parts = [part for part in parts if len(part)] or [Beats()]
+        if len(parts) == 1:
+            return parts[0]
+        return Beats(
+            np.concatenate([part.times_s for part in parts]),
+            np.concatenate([part.reported_s for part in parts]),
+            np.concatenate([part.trust for part in parts]),
+        )
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The monitor's verdict at a whole second. `bpm` is None unless `quality` is "good"."""
+
+    time_s: float
+    bpm: float | None
+    quality: str
+
+
+def readings_of(quality: Codes, bpm: Floats, first_second: int = 1) -> tuple[Reading, ...]:
+    labels = [state.label for state in Quality]
+    rows = zip(bpm.tolist(), quality.tolist(), strict=True)
+    return tuple(
+        Reading(float(second), None if math.isnan(rate) else rate, labels[state])
+        for second, (rate, state) in enumerate(rows, first_second)
+    )

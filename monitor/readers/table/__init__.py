@@ -1,0 +1,1 @@
+"""Finds the signal and the times in a table of someone else's."""

@@ -1,0 +1,193 @@
+"""Finds the pace and the gaps in a column of times, in whatever unit it has.
+
+A board's own times step evenly, so one long step is a lost row. A computer's come in bursts, so a
+long step is a gap only if the rows after it do not catch up.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor.model.block import Bools, Floats, Indices
+
+# A minute, an hour, half a day and a day in seconds, then counters: bare, in ms and in µs.
+_MODULI = np.array(
+    [60, 3600, 43_200, 86_400, 60_000, 86_400_000, *(10**power for power in range(2, 10))]
+    + [2.0**bits / scale for bits in (8, 15, 16, 24, 31, 32) for scale in (1, 1e3, 1e6)]
+)
+_COUNTER_MODULI = (16, 256, 1024, 65_536, 100, 1000, 10_000)
+_LONG_STEP = 4  # times the usual step: beyond what bursts and rounding explain
+_MIN_BURST_GAP_ROWS = 10
+_PARTS = 12  # the pace is compared between this many parts
+
+
+@dataclass(frozen=True, eq=False)
+class Pace:
+    steps: Floats  # from each row to the next, with wraps and damaged times mended
+    gap_rows: Indices  # a gap follows each of these rows
+    gap_lengths: Floats
+    span: float  # the time, without gaps, that `rows` steps took
+    rows: int
+    usual_step: float  # the period, or the time between bursts
+    restarts: int
+    mended: int
+    drift: float  # the largest share by which the pace of a part is off
+
+    @property
+    def period(self) -> float:
+        return self.span / self.rows
+
+
+def find_pace(times: Floats, is_counter: bool = False) -> Pace | None:
+    """None where the times do not advance."""
+    rows = np.flatnonzero(np.isfinite(times))
+    raw = np.diff(times[rows])
+    if not (raw > 0).any():
+        return None
+    usual = _usual_step(raw)
+    sound = ~_damaged(times[rows], usual)
+    rows = rows[sound]
+    known, restarted = _unwrapped(times[rows], usual, is_counter)
+    if not (known > 0).any():
+        return None
+    # Rows without a time share the step across them.
+    counts = np.diff(rows)
+    steps = np.repeat(known / counts, counts)
+    usual = _usual_step(steps)
+    even = _is_even(steps, usual)
+    usual = float(np.median(steps)) if even else usual
+    gap_rows, gap_lengths = _even_gaps(steps, usual) if even else _burst_gaps(steps, usual)
+    net = steps.copy()
+    net[gap_rows] -= gap_lengths
+    # A burst's last row waited least, so the time from one such row to another is the truest.
+    ends = np.flatnonzero(steps >= usual / 2)
+    first, last = (0, len(net)) if even or len(ends) < 3 else (int(ends[0]), int(ends[-1]))
+    span = float(net[first:last].sum())
+    if span <= 0:
+        return None
+    period = span / (last - first)
+    restart_rows = rows[:-1][restarted]  # nobody knows how long these took: one sample marks each
+    before, after = np.full(rows[0], period), np.full(len(times) - 1 - rows[-1], period)
+    return Pace(
+        steps=np.concatenate([before, steps, after]),
+        gap_rows=np.concatenate([gap_rows + rows[0], restart_rows]),
+        gap_lengths=np.concatenate([gap_lengths, np.full(len(restart_rows), period)]),
+        span=span,
+        rows=last - first,
+        usual_step=usual,
+        restarts=len(restart_rows),
+        mended=int((~sound).sum()),
+        drift=_drift(net[first:last], usual),
+    )
+
+
+def _usual_step(steps: Floats) -> float:
+    """The period, or the time between bursts: a long step is usual only if it keeps coming."""
+    rises = np.sort(steps[steps > 0])
+    typical = rises[len(rises) // 2]
+    long = np.flatnonzero(steps > _LONG_STEP * typical)
+    if len(long) < 0.01 * len(rises) + 5 and not _is_steady(long):
+        return float(typical)
+    rises = rises[: len(rises) - min(len(long) // 4, 5)]
+    elapsed = np.cumsum(rises)
+    return float(rises[np.searchsorted(elapsed, elapsed[-1] / 2)])
+
+
+def _is_steady(rows: Indices) -> bool:
+    spacing = np.diff(rows)
+    return len(spacing) > 8 and bool(spacing.std() < 0.5 * spacing.mean())
+
+
+def _damaged(times: Floats, usual: float) -> Bools:
+    """Times far from two neighbours that agree, as a torn line gives."""
+    far = 5 * _LONG_STEP * usual
+    steps = np.diff(times)
+    across = steps[:-1] + steps[1:]
+    damaged = np.zeros(len(times), bool)
+    damaged[1:-1] = (np.abs(steps[:-1]) > far) & (np.abs(steps[1:]) > far) & (np.abs(across) < far)
+    if len(times) > _MIN_BURST_GAP_ROWS:
+        damaged[0] = steps[0] < -far or (steps[0] > far and 0 < times[0] < times[1] / 2)
+        damaged[-1] = steps[-1] < -far
+    return damaged
+
+
+def _unwrapped(times: Floats, usual: float, is_counter: bool) -> tuple[Floats, Bools]:
+    """The steps with their wraps undone, and which of them jumped back for no known reason."""
+    steps = np.diff(times)
+    restarted = np.zeros(len(steps), bool)
+    if is_counter:
+        modulus = np.ptp(times) + 1
+        across = steps + modulus
+        # Any other counter that falls has been reset, by a beat or a new run, and lost nothing.
+        wraps = modulus in _COUNTER_MODULI and (across < modulus / 2) | (times[1:] > times.min())
+        return np.where(steps < 0, np.where(wraps, across, 1), steps), restarted
+    falls = np.flatnonzero(steps < -_LONG_STEP * usual)
+    mended = np.full(len(falls), np.inf)
+    for modulus in _MODULI:
+        step = steps[falls] + modulus
+        fits = (step >= 0) & (step < max(_LONG_STEP * usual, modulus / 20))
+        mended = np.where(fits & (np.abs(step - usual) < np.abs(mended - usual)), step, mended)
+    restarted[falls] = np.isinf(mended)
+    steps[falls] = np.where(np.isinf(mended), usual, mended)
+    return steps, restarted
+
+
+def _is_even(steps: Floats, usual: float) -> bool:
+    typical = np.median(steps)
+    if not usual / 2 < typical:
+        return False
+    periods = steps / typical
+    long = periods[periods > 1.6]
+    # Lost rows leave whole periods. Frequent long steps of other lengths are a slow reader's.
+    if len(long) > 0.02 * len(steps) and (np.abs(long - np.rint(long)) < 0.15).mean() < 0.8:
+        return False
+    return bool((np.abs(periods - 1) < 0.35).mean() > 0.5 and (periods < 0.6).mean() < 0.01)
+
+
+def _even_gaps(steps: Floats, usual: float) -> tuple[Indices, Floats]:
+    long = steps > 1.6 * usual
+    doubles = np.flatnonzero(long & (steps < 2.4 * usual))
+    # At 900 Hz, millis() steps by 1 and, at a steady beat, by 2: that is rounding, not loss.
+    share = len(doubles) / len(steps)
+    if share > 0.15 or (_is_steady(doubles) and share > (0.005 if _is_tick(usual) else 0.03)):
+        long[doubles] = False
+    period = float(steps[~long].mean())
+    rows, rises = _rises(steps, np.flatnonzero(long), period, 3)
+    early = np.where(rows > 0, np.minimum(steps[rows - 1] - period, 0), 0)
+    lost = np.rint((rises + early) / period)
+    return rows[lost > 0], (steps[rows] - period).clip(max=(lost + 0.5) * period)[lost > 0]
+
+
+def _is_tick(step: float) -> bool:
+    """Whether a step is a power of ten, as the last digit of a rounded time is."""
+    return bool(abs(np.log10(step) - np.rint(np.log10(step))) < 0.01)
+
+
+def _burst_gaps(steps: Floats, usual: float) -> tuple[Indices, Floats]:
+    long = steps > _LONG_STEP * usual
+    period = float(steps[~long].mean())
+    if period <= 0:
+        return np.empty(0, np.intp), np.empty(0)
+    least = max(_LONG_STEP * usual, _MIN_BURST_GAP_ROWS * period)
+    candidates = np.flatnonzero(steps > least)
+    for _ in range(3):  # stalls that caught up belong to the period, which decides what caught up
+        rows, rises = _rises(steps, candidates, period, int(min(2 * usual / period, len(steps))))
+        real = rises > least / 2
+        period = max(float(steps.sum() - rises[real].sum()) / len(steps), period / 2)
+    return rows[real], rises[real]
+
+
+def _rises(steps: Floats, rows: Indices, period: float, burst_rows: int) -> tuple[Indices, Floats]:
+    """How far the times stay behind after each long step, once any backlog has been delivered."""
+    lag = np.concatenate([[0], np.cumsum(steps - period)])
+    reach = np.minimum(1.5 * steps[rows] / period + burst_rows + 2, len(steps)).astype(np.intp)
+    floors = [lag[row + 1 : row + 1 + n].min() for row, n in zip(rows, reach, strict=True)]
+    return rows, np.array(floors) - lag[rows]
+
+
+def _drift(steps: Floats, usual: float) -> float:
+    parts = int(min(_PARTS, len(steps) / 100, steps.sum() / (100 * usual)))
+    if parts < 2:
+        return 0.0
+    paces = np.array([part.mean() for part in np.array_split(steps, parts)])
+    return float(np.abs(paces / steps.mean() - 1).max())

@@ -1,0 +1,84 @@
+"""Simulated recordings with an analysis made from their true beats, for the exports to write."""
+
+from datetime import datetime
+
+import numpy as np
+
+from monitor.device.waveforms import SimulatedHeart
+from monitor.dsp.rhythm.hrv import measure_hrv
+from monitor.dsp.rhythm.intervals import mean_rate_bpm, usable_intervals
+from monitor.model.recording import Marker, Recording
+from monitor.model.results import Analysis
+from monitor.model.verdicts import Quality
+
+MARKERS = (
+    Marker(0.0, "## time resolution"),
+    Marker(2.5, "stood up"),
+    Marker(3.25, "Gap"),
+    Marker(4.0, "Übung 起立 $\\frac{x$"),
+    Marker(9.0, '=1+1;@SUM(A1) <script>"'),
+)
+GAP_S, LEAD_OFF_S = (6.0, 7.5), (12.0, 14.0)
+
+
+def plain(rate_hz=250.0, duration_s=20.3, signal="ppg", **fields):
+    samples, beats_s = SimulatedHeart(signal, rate_hz=rate_hz).take(round(duration_s * rate_hz))
+    recording = Recording(**{"rate_hz": rate_hz, "signal": signal, "samples": samples, **fields})
+    return recording, analysis_of(recording, beats_s, np.empty((0, 2)))
+
+
+def eventful(rate_hz=250.0, duration_s=20.3, signal="ppg", path=None):
+    """With all that a recording can have: gaps, side channels, markers and corrections."""
+    samples, beats_s = SimulatedHeart(signal, rate_hz=rate_hz).take(round(duration_s * rate_hz))
+    times_s = np.arange(len(samples)) / rate_hz
+    samples[(GAP_S[0] <= times_s) & (times_s < GAP_S[1])] = np.nan
+    recording = Recording(
+        rate_hz=rate_hz,
+        signal=signal,
+        path=path,
+        started=datetime(2026, 3, 14, 9, 26, 53),
+        simulated=True,
+        markers=MARKERS,
+        samples=samples,
+        second_channel=1023 - samples,
+        motion=np.round(500 + 90 * np.sin(np.outer(times_s, (1, 2, 3)))),
+        lead_off=(LEAD_OFF_S[0] <= times_s) & (times_s < LEAD_OFF_S[1]),
+    )
+    gaps_s = np.array([GAP_S, LEAD_OFF_S])
+    beats_s = beats_s[np.searchsorted(gaps_s.ravel(), beats_s) % 2 == 0]
+    return recording, analysis_of(recording, beats_s, gaps_s, beats_added=1, beats_removed=2)
+
+
+def pulseless(duration_s=12.0, level=512.0):
+    recording = Recording(rate_hz=100.0, samples=np.full(round(100 * duration_s), level))
+    return recording, analysis_of(recording, np.empty(0), np.empty((0, 2)))
+
+
+def analysis_of(recording, beats_s, gaps_s, **fields):
+    state = Quality.GOOD if len(beats_s) else Quality.NO_PULSE
+    quality = np.full(int(recording.duration_s), state, np.int8)
+    for (start_s, end_s), cause in zip(gaps_s, (Quality.GAP, Quality.LEAD_OFF), strict=False):
+        quality[int(start_s) : int(np.ceil(end_s))] = cause
+    trusted = np.arange(len(beats_s)) != 2
+    usable = usable_intervals(beats_s, trusted, quality, gaps_s)
+    bpm = mean_rate_bpm(beats_s, usable)
+    lost = int(np.isnan(recording.samples).sum())
+    return Analysis(
+        signal=recording.signal or "ppg",
+        method="auto" if recording.signal == "ecg" else "adaptive",
+        sample_rate_hz=recording.rate_hz,
+        duration_s=recording.duration_s,
+        samples=len(recording.samples) - lost,
+        lost_samples=lost,
+        heart_rate_bpm=bpm,
+        beat_times_s=beats_s,
+        beat_trusted=trusted,
+        interval_usable=usable,
+        second_quality=quality,
+        second_bpm=np.where(quality == Quality.GOOD, bpm or np.nan, np.nan),
+        gaps_s=gaps_s,
+        hrv=measure_hrv(beats_s, usable),
+        markers=recording.markers,
+        simulated=recording.simulated,
+        **fields,
+    )
