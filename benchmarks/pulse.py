@@ -24,7 +24,8 @@ from corpus.bidmc import RATE_HZ, Record, load_records
 from corpus.scoring import Score, heartless_signals
 from monitor import detect_beats
 from monitor.device.waveforms import SimulatedHeart
-from monitor.dsp.pipeline import Pipeline, Update
+from monitor.dsp.ledger import Update
+from monitor.dsp.pipeline import Pipeline
 from monitor.dsp.settings import FilterSettings
 from monitor.model.block import Floats
 

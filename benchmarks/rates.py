@@ -7,8 +7,9 @@ import numpy as np
 
 from corpus.scoring import heartless_signals
 from monitor.device.waveforms import SimulatedHeart
+from monitor.dsp.ledger import Update
 from monitor.dsp.methods import find_method
-from monitor.dsp.pipeline import Pipeline, Update
+from monitor.dsp.pipeline import Pipeline
 from monitor.model.block import Floats
 
 _HEARTLESS_RATES_HZ = (100, 125, 360, 1000)

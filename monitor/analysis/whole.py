@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from monitor.analysis.correcting import apply_corrections
 from monitor.dsp.choices import Choices
 from monitor.dsp.inference import infer_signal
-from monitor.dsp.pipeline import Pipeline, Update
+from monitor.dsp.ledger import Update
+from monitor.dsp.pipeline import Pipeline
 from monitor.dsp.rhythm.hrv import measure_hrv
 from monitor.dsp.rhythm.intervals import mean_rate_bpm, usable_intervals
 from monitor.dsp.settings import FilterSettings

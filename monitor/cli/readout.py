@@ -76,6 +76,12 @@ class ReadOut:
         self._stopped = True
 
     def _show(self) -> None:
+        with self._follower.surviving():
+            self._show_news()
+        if self._follower.fault:
+            self._say(self._follower.fault)
+
+    def _show_news(self) -> None:
         follower, recorder = self._follower, self._session.recorder
         if follower.status.message != self._link_message:
             self._link_message = follower.status.message

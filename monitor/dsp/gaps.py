@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from monitor.model.block import Block, Bools, Floats
+from monitor.model.block import Block, Bools, Floats, Indices
 from monitor.model.verdicts import Quality
 
 BRIDGE_S = 0.1  # a gap up to this long is crossed by a straight line, and the method goes on
@@ -25,8 +25,7 @@ class Interruption:
 class GapSplitter:
     """Yields finite blocks and interruptions, in order, and keeps the list of gaps."""
 
-    def __init__(self, rate_hz: float) -> None:
-        self._rate_hz = rate_hz
+    def __init__(self, rate_hz: float, first_sample: int = 0) -> None:
         self._bridge = round(BRIDGE_S * rate_hz)
         self._settle = round(LEAD_SETTLE_S * rate_hz)
         self._off_until = 0
@@ -34,15 +33,16 @@ class GapSplitter:
         self._missing = 0
         self._gaps: list[list[int]] = []
         self._holds: defaultdict[str, _Hold] = defaultdict(_Hold)
-        self.count = 0
+        self.count = first_sample
 
     @property
-    def gaps_s(self) -> Floats:
-        """One (start, end) row for each run of missing samples."""
-        return np.array(self._gaps, dtype=float).reshape(-1, 2) / self._rate_hz
+    def gaps(self) -> Indices:
+        """One (first, stop) row of sample positions for each run of missing samples."""
+        return np.array(self._gaps, dtype=np.intp).reshape(-1, 2)
 
-    def forget_before(self, time_s: float) -> None:
-        self._gaps = [gap for gap in self._gaps if gap[1] >= time_s * self._rate_hz]
+    def forget_before(self, position: int) -> None:
+        """The latest gap stays, since it may still be open."""
+        self._gaps[:-1] = [gap for gap in self._gaps[:-1] if gap[1] >= position]
 
     def push(self, block: Block) -> Iterator[Block | Interruption]:
         if not len(block):

@@ -30,6 +30,8 @@ def run_window(choices: Choices, begin: Callable[[MainWindow], None]) -> int:
     window.show()
     app.processEvents()
     threading.Thread(target=_load_the_rest).start()
+    # Qt hands what a slot or a repaint raises to this hook, and carries on.
+    sys.excepthook = lambda _, error, __: window.live.recover(error)
     begin(window)
 
     # Python runs signal handlers only between its own statements, so it must wake now and then.

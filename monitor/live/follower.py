@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from traceback import extract_tb
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -39,6 +41,7 @@ class Follower:
         self.scope: Scope | None = None
         self.inferred: Signal | None = None
         self.lost_samples = 0
+        self.fault = ""  # what to tell the user of the first failure
 
     @property
     def stated_signal(self) -> Signal | None:
@@ -53,7 +56,24 @@ class Follower:
 
     def choose(self, choices: Choices) -> None:
         self.choices = choices
-        self._rebuild()
+        with self.surviving():
+            self._rebuild()
+
+    @contextmanager
+    def surviving(self) -> Iterator[None]:
+        """For analysis and drawing, whose failures must never end a recording."""
+        try:
+            yield
+        except Exception as error:
+            self.recover(error)
+
+    def recover(self, error: BaseException) -> None:
+        """Note a failure, and start afresh without the samples that may have caused it."""
+        self.fault = self.fault or _describe(error)
+        self._recent.clear()
+        self._recent_count = 0
+        if self.scope is not None:
+            self.scope.restart(self._count)
 
     def catch_up(self, session: Session) -> bool:
         """Handle what the session has queued; False if there was nothing."""
@@ -66,12 +86,13 @@ class Follower:
 
     def handle(self, events: Iterable[Event]) -> None:
         for event in events:
-            if isinstance(event, LinkStatus):
-                self.status = event
-            elif isinstance(event, StreamInfo):
-                self._on_info(event)
-            else:
-                self._on_block(event)
+            with self.surviving():
+                if isinstance(event, LinkStatus):
+                    self.status = event
+                elif isinstance(event, StreamInfo):
+                    self._on_info(event)
+                else:
+                    self._on_block(event)
 
     def _on_info(self, info: StreamInfo) -> None:
         before, self.info = self.info, info
@@ -119,10 +140,16 @@ class Follower:
         rate_hz = self.info.rate_hz
         signal = self.stated_signal or self.inferred or "ppg"
         first = self._count - self._recent_count
-        start_s = math.floor(first / rate_hz)
         method = self.choices.method_for(signal)
-        self.scope = Scope(rate_hz, signal, method, self.choices.filters, start_s)
+        self.scope = Scope(rate_hz, signal, method, self.choices.filters, first)
         self.scope.clock_ratio = (self.info.true_rate_hz or rate_hz) / rate_hz
-        self.scope.push(Block(np.full(first - round(start_s * rate_hz), np.nan)))
         for block in self._recent:
             self.scope.push(block)
+
+
+def _describe(error: BaseException) -> str:
+    places = [f" in {Path(at.filename).name}:{at.lineno}" for at in extract_tb(error.__traceback__)]
+    return (
+        f"The analysis met a fault in this program ({error!r}{''.join(places[-1:])}) and has "
+        "started afresh. A recording is not affected. Please report this."
+    )

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from monitor.dsp.ecg.cleaning import EcgCleaner
-from monitor.dsp.gaps import GapSplitter, Interruption
-from monitor.dsp.pipeline import Pipeline, Update
+from monitor.dsp.ledger import Update
+from monitor.dsp.methods import find_method
+from monitor.dsp.pipeline import Pipeline
 from monitor.dsp.settings import FilterSettings
 from monitor.dsp.spectrum import heart_spectrum
 from monitor.live.traces import TraceBuffer
@@ -23,7 +23,7 @@ _KEPT_BEATS = 200  # KEEP_S at the highest rate, with room
 
 
 class Scope:
-    """Times count from `start_s`, a whole second. Memory does not grow with time."""
+    """Joins a stream at `first_sample`. Memory does not grow with time."""
 
     def __init__(
         self,
@@ -31,29 +31,40 @@ class Scope:
         signal: Signal,
         method: str | None = None,
         filters: FilterSettings | None = None,
-        start_s: float = 0.0,
+        first_sample: int = 0,
         keep_s: float = KEEP_S,
     ) -> None:
-        self._pipeline = Pipeline(rate_hz, signal, method, filters, traces=True)
-        self._start_s, self._keep_s = start_s, keep_s
-        self._splitter = GapSplitter(rate_hz)
-        self._cleaner: EcgCleaner | None = None
-        self._cleaner_origin_s = 0.0
-        self._cleaned = 0
-        self._waiting: deque[Block] = deque()
+        self.rate_hz, self.signal, self.method = rate_hz, signal, find_method(method, signal)
+        self._filters, self._keep_s = filters, keep_s
         self._beats_s: deque[float] = deque(maxlen=_KEPT_BEATS)
-        self.rate_hz, self.signal, self.method = rate_hz, signal, self._pipeline.method
         self.clock_ratio = 1.0  # the true sampling rate over `rate_hz`
-        self.count = 0
         self.beat_count = 0  # of trusted beats, which are the ones to sound
-        self.lead_off = False
         self.traces: dict[str, TraceBuffer] = {}
         self.readings: deque[Reading] = deque(maxlen=TREND_S)
         self.spectra: deque[tuple[float, Spectrum]] = deque(maxlen=TREND_S)
+        self.restart(first_sample)
+
+    def restart(self, position: int) -> None:
+        """Analyse afresh from this sample on. What was found before it stays on show."""
+        self.count = position
+        self._reading: Reading | None = None
+        self._pipeline = Pipeline(
+            self.rate_hz,
+            self.signal,
+            self.method.name,
+            self._filters,
+            traces=True,
+            first_sample=position,
+            batch_s=_ECG_BATCH_S if self.signal == "ecg" else 0.0,
+        )
 
     @property
     def now_s(self) -> float:
-        return self._start_s + self.count / self.rate_hz
+        return self.count / self.rate_hz
+
+    @property
+    def lead_off(self) -> bool:
+        return self._pipeline.lead_off
 
     @property
     def beats_s(self) -> Floats:
@@ -61,13 +72,13 @@ class Scope:
 
     @property
     def hum_hz(self) -> float | None:
-        return self._cleaner.hum_hz if self._cleaner else None
+        return self._pipeline.hum_hz
 
     @property
     def reading(self) -> Reading | None:
         if self.lead_off:  # at once, not at the end of the second
             return Reading(self.now_s, None, Quality.LEAD_OFF.label)
-        return self.readings[-1] if self.readings else None
+        return self._reading
 
     @property
     def spectrum(self) -> Spectrum | None:
@@ -78,31 +89,11 @@ class Scope:
     def push(self, block: Block) -> None:
         if not len(block):
             return
-        self._keep("raw", Trace(self.count / self.rate_hz, self.rate_hz, block.samples))
+        self._keep("raw", Trace(self.now_s, self.rate_hz, block.samples))
         self.count += len(block)
-        self._waiting.append(block)
-        if self.signal == "ecg":
-            self._clean(block)
-            if sum(map(len, self._waiting)) < _ECG_BATCH_S * self.rate_hz:
-                return
-        while self._waiting:
-            self._absorb(self._pipeline.push(self._waiting.popleft()))
-
-    def _clean(self, block: Block) -> None:
-        for piece in self._splitter.push(block):
-            self.lead_off = isinstance(piece, Interruption) and piece.cause == Quality.LEAD_OFF
-            if isinstance(piece, Interruption):
-                self._cleaner, self._cleaned = None, piece.end
-                continue
-            if self._cleaner is None:
-                self._cleaner = EcgCleaner(self.rate_hz)
-                self._cleaner_origin_s = self._cleaned / self.rate_hz
-            trace = self._cleaner.push(piece.samples)
-            self._keep("clean", replace(trace, start_s=trace.start_s + self._cleaner_origin_s))
-        self._splitter.forget_before(self.count / self.rate_hz)
+        self._absorb(self._pipeline.push(block))
 
     def _keep(self, name: str, trace: Trace) -> None:
-        trace = Trace(trace.start_s + self._start_s, trace.rate_hz, trace.values)
         if name in self.traces:
             self.traces[name].add(trace)
         else:
@@ -112,20 +103,19 @@ class Scope:
         for name, trace in update.traces:
             self._keep(name, trace)
         if len(update.beats):
-            self._beats_s.extend((update.beat_times_s + self._start_s).tolist())
+            self._beats_s.extend(update.beat_times_s.tolist())
             self.beat_count += int(np.count_nonzero(update.beats.trust == Trust.TRUSTED))
         if not len(update.quality):
             return
         self.readings.extend(
-            Reading(row.time_s + self._start_s, row.bpm and row.bpm * self.clock_ratio, row.quality)
-            for row in update.readings
+            replace(row, bpm=row.bpm and row.bpm * self.clock_ratio) for row in update.readings
         )
+        self._reading = latest = self.readings[-1]
         spectrum = update.spectrum or heart_spectrum(
             self.traces["raw"].samples(_SPECTRUM_WINDOW_S),
             self.rate_hz * self.clock_ratio,
             self.signal,
         )
         if spectrum is not None:
-            latest = self.readings[-1]
             shown = spectrum if latest.bpm else spectrum.without_peak()
             self.spectra.append((latest.time_s, shown))

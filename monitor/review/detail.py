@@ -1,7 +1,5 @@
 """Pictures of any span of a recording, from single samples to the whole night."""
 
-import math
-
 import numpy as np
 
 from monitor.dsp.settings import FilterSettings
@@ -20,14 +18,14 @@ _OUTLINE_GROUP = 256
 
 def warm_scope(
     recording: Recording, analysis: Analysis, filters: FilterSettings, start_s: float, end_s: float
-) -> tuple[Scope, int]:
-    """A live pipeline that has run up to `end_s`, and the index of its next sample."""
-    origin_s = max(0, math.floor(start_s - WARM_UP_S))
-    first, stop = round(origin_s * recording.rate_hz), round(end_s * recording.rate_hz)
+) -> Scope:
+    """A live pipeline that has run up to `end_s`."""
+    first = max(0, round((start_s - WARM_UP_S) * recording.rate_hz))
+    stop = round(end_s * recording.rate_hz)
     keep_s = WIDEST_FILTERED_S + 2 * _MARGIN_S + 1
-    scope = Scope(recording.rate_hz, analysis.signal, analysis.method, filters, origin_s, keep_s)
+    scope = Scope(recording.rate_hz, analysis.signal, analysis.method, filters, first, keep_s)
     scope.push(recording.block[first:stop])
-    return scope, min(stop, len(recording.samples))
+    return scope
 
 
 class Detail:
@@ -56,7 +54,7 @@ class Detail:
             return Frame(start_s, end_s, {"raw": curve}, analysis.beat_times_s[first:stop])
         if self._scope is None or start_s < self._filtered_s[0] or end_s > self._filtered_s[1]:
             self._filtered_s = (start_s - _MARGIN_S, end_s + _MARGIN_S - 1)
-            self._scope, _ = warm_scope(
+            self._scope = warm_scope(
                 self._recording, analysis, self._filters, start_s - _MARGIN_S, end_s + _MARGIN_S
             )
         return cut_frame(self._scope.traces, analysis.beat_times_s, span_s, points, stages)

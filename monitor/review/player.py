@@ -10,7 +10,7 @@ class Player:
     def __init__(self, document: Document, from_s: float) -> None:
         self._recording = document.recording
         self.position_s = from_s
-        self.scope, self._next = warm_scope(
+        self.scope = warm_scope(
             self._recording, document.analysis, document.filters, from_s - _SHOWN_BEFORE_S, from_s
         )
 
@@ -21,5 +21,4 @@ class Player:
     def advance(self, seconds: float) -> None:
         self.position_s = min(self.position_s + seconds, self._recording.duration_s)
         stop = round(self.position_s * self._recording.rate_hz)
-        self.scope.push(self._recording.block[self._next : stop])
-        self._next = stop
+        self.scope.push(self._recording.block[self.scope.count : stop])

@@ -50,7 +50,7 @@ class LiveMode(QObject):
         self.in_front = True
         self.paused = False
         self._markers: list[Marker] = []
-        self._said = {"link": "", "disk": "", "assumed": ""}
+        self._said = dict.fromkeys(("assumed", "link", "fault", "disk"), "")
         self._drawn_s = self._framed_s = self._heard_s = 0.0
         self._state: object = None
         self._framed: object = None
@@ -126,6 +126,12 @@ class LiveMode(QObject):
             self._markers.append(Marker(scope.now_s, text))
             name.clearFocus()  # so that M drops the next one
 
+    def recover(self, error: BaseException) -> None:
+        """From a failure anywhere in the window. One that repeats does not hold up the rate."""
+        if not self.follower.fault:
+            self.follower.recover(error)
+            self._announce()
+
     def refresh(self) -> None:
         if self.session is None:
             return
@@ -133,7 +139,13 @@ class LiveMode(QObject):
             self._heard_s = time.monotonic()
         scope, now_s = self.follower.scope, time.monotonic()
         reading = scope and (scope.lead_off, scope.readings and scope.readings[-1].time_s)
-        state = (self.follower.status, self.session.disk_problem, scope, reading)
+        state = (
+            self.follower.status,
+            self.session.disk_problem,
+            self.follower.fault,
+            scope,
+            reading,
+        )
         if state != self._state and not self._soon.isActive():
             self._state = state
             self._soon.start()
@@ -232,6 +244,7 @@ class LiveMode(QObject):
         for topic, text, tone in (
             ("assumed", " ".join(follower.assumptions) if self.in_front else "", "text"),
             ("link", follower.status.message if concerns_user else "", "caution"),
+            ("fault", follower.fault, "alarm"),
             ("disk", (self.session.disk_problem if self.session else "") or "", "alarm"),
         ):
             if text != self._said[topic]:

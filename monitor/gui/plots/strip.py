@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRect, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
@@ -78,11 +78,14 @@ class Strip(QWidget):
         return metrics.horizontalAdvance(self.name) + 2 * _TEXT_INSET, metrics.height() + 2
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        painter, theme, scale = QPainter(self), self._theme, self.width() / self._length_s
+        with QPainter(self) as painter:  # one left open by a failure would crash Qt
+            self._paint(painter, event.rect())
+
+    def _paint(self, painter: QPainter, area: QRect) -> None:
+        theme, scale = self._theme, self.width() / self._length_s
         bottom, top = self._range
         per_unit = self.height() / (top - bottom)
         to_pixels = (scale, -self._left, -per_unit, top * per_unit)
-        area = event.rect()
         painter.fillRect(area, self._paper)
         span_s = (
             (self._left + area.left() - _REACH_PIXELS) / scale,
@@ -108,4 +111,3 @@ class Strip(QWidget):
             painter.fillRect(0, 0, *self._name_size(), self._paper)
             painter.setPen(QColor(theme.text))
             painter.drawText(_TEXT_INSET, self.fontMetrics().ascent() + 1, self.name)
-        painter.end()

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from monitor.dsp.pipeline import Pipeline, Update
+from monitor.dsp.ledger import Update
+from monitor.dsp.pipeline import Pipeline
 from monitor.model.verdicts import Beats
 
 METHODS = ("auto", "pan-tompkins", "threshold")

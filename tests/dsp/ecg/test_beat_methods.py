@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 
 from corpus.scoring import heartless_signals
 from monitor.device.waveforms import SimulatedHeart
-from monitor.dsp.pipeline import Pipeline, Update
+from monitor.dsp.ledger import Update
+from monitor.dsp.pipeline import Pipeline
 from monitor.dsp.rhythm.intervals import usable_intervals
 from monitor.model.verdicts import Quality, Trust
 from tests.dsp.ecg.signals import METHODS, P_WAVE, QRS, assert_finds, drawn, run

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from monitor.dsp.pipeline import Pipeline, Update
+from monitor.dsp.ledger import Update
+from monitor.dsp.pipeline import Pipeline
 from monitor.dsp.settings import FilterSettings
 from tests.dsp.ecg.signals import QRS, assert_finds, drawn, run
 
