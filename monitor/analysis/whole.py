@@ -18,7 +18,7 @@ from monitor.dsp.pipeline import Pipeline
 from monitor.dsp.rhythm.hrv import measure_hrv
 from monitor.dsp.rhythm.intervals import mean_rate_bpm, usable_intervals
 from monitor.dsp.settings import FilterSettings
-from monitor.model.block import BLOCK_SAMPLES, Block, Signal, as_block, check_rate
+from monitor.model.block import BLOCK_SAMPLES, Block, Signal, Wanted, as_block, check_rate
 from monitor.model.errors import UsageError
 from monitor.model.recording import ReadOptions, Recording, RecordingInfo
 from monitor.model.results import Analysis
@@ -40,7 +40,7 @@ def read(
     column: Columns = None,
     motion: Columns = None,
     paper_speed_mm_s: float | None = None,
-    signal: Signal | None = None,
+    signal: Wanted | None = None,
 ) -> Recording:
     """Read a recording of ours, another tool's text or xlsx file, or an EDF or WFDB record.
 
@@ -56,7 +56,7 @@ def analyze(
     source: str | PathLike[str] | Recording | ArrayLike,
     rate_hz: float | None = None,
     *,
-    signal: Signal | None = None,
+    signal: Wanted | None = None,
     method: str | None = None,
     live: bool = False,
     filters: FilterSettings | None = None,
@@ -140,7 +140,7 @@ def _prepare(
     info: RecordingInfo, blocks: Iterable[Block], choices: Choices
 ) -> tuple[Pipeline, tuple[str, ...]]:
     """The pipeline for a recording, and what was assumed to choose it."""
-    signal, how = choices.signal or info.signal, ""
+    signal, how = choices.main_signal or info.signal, ""
     if signal is None and info.digitized:
         signal, how = "ecg", "assumed, as it is a digitized strip"
     elif signal is None:
@@ -151,7 +151,9 @@ def _prepare(
     if info.signal not in (None, signal):
         notes = (f"Signal: {signal.upper()} as asked, though the file says otherwise.",)
     method = choices.method_for(signal) or ("fft" if info.digitized and signal == "ecg" else None)
-    return Pipeline(info.rate_hz, signal, method, choices.filters, hindsight=True), notes
+    return Pipeline(
+        info.rate_hz, signal, method, choices.filters, hindsight=True, full_scale=info.full_scale
+    ), notes
 
 
 def _infer(blocks: Iterable[Block], rate_hz: float) -> Signal | None:

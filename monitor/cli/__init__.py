@@ -19,6 +19,7 @@ _COMMANDS = {
     "export": ("offline", "export"),
     "ports": ("board", "ports"),
     "sketch": ("board", "sketch"),
+    "upload": ("board", "upload"),
 }
 _INTERRUPTED = 130  # the shells' status for Ctrl-C
 

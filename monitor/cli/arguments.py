@@ -15,11 +15,15 @@ if TYPE_CHECKING:
     from monitor.model.recording import ReadOptions
 
 SLOWEST_SPEED, FASTEST_SPEED = 0.25, 16.0
+_WANTED = (*SIGNALS, "both")
+_PORT_HELP = "such as COM3 or /dev/ttyUSB0 (default: find the board)"
 # An option may stand before or after the command, so no parser sets a default of its own.
 _DEFAULTS = {
     "port": None, "baud": None, "demo": False, "signal": None, "rate": None, "column": (),
     "motion": (), "paper_speed": None, "method": None, "live": False, "json": False,
-    "output": None, "seconds": None, "speed": 1.0, "accelerometer": False,
+    "output": None, "seconds": None, "speed": 1.0, "accelerometer": False, "sensor": None,
+    "start": None, "end": None, "by_marker": False, "csv": False, "intervals": "normal",
+    "send": None, "lsl": False, "yes": False,
 }  # fmt: skip
 
 
@@ -36,12 +40,16 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = _build_parser()
     given = vars(parser.parse_args(argv))
     arguments = argparse.Namespace(**{**_DEFAULTS, **given})
-    if arguments.demo and (given.keys() & {"port", "baud", "rate", "column", "motion"}):
-        parser.error("--demo is a board of its own: leave out --port, --baud, --rate and columns")
+    if arguments.demo and (given.keys() & {"port", "baud", "send", "rate", "column", "motion"}):
+        parser.error(
+            "--demo is a board of its own: leave out --port, --baud, --send, --rate and columns"
+        )
     try:
         arguments.filters = FilterSettings(**{key: given[key] for key in SETTINGS if key in given})
         if arguments.method:
-            arguments.signal = find_method(arguments.method, arguments.signal).signal
+            kind = "ecg" if arguments.signal == "both" else arguments.signal
+            implied = find_method(arguments.method, kind).signal
+            arguments.signal = arguments.signal or implied
     except UsageError as error:
         parser.error(str(error))
     if "threshold" in given and arguments.method != "threshold":
@@ -92,9 +100,14 @@ def _build_parser() -> argparse.ArgumentParser:
 
     analyze = command("analyze", "print the rate, quality and HRV of files")
     analyze.add_argument("files", type=Path, nargs="+", metavar="FILE")
-    analyze.add_argument("--json", action="store_true", help="one JSON object a line and file")
+    form = analyze.add_mutually_exclusive_group()
+    form.add_argument("--csv", action="store_true", help="a header, then one row a result")
+    form.add_argument("--json", action="store_true", help="one JSON object a line and file")
     analyze.add_argument(
         "--live", action="store_true", help="only what the live monitor knew at each moment"
+    )
+    analyze.add_argument(
+        "--by-marker", action="store_true", help="one result for each stretch between markers"
     )
 
     export = command("export", "write beats, samples or a report")
@@ -105,26 +118,51 @@ def _build_parser() -> argparse.ArgumentParser:
     )  # fmt: skip
     for reader in (replay, analyze, export):
         _add_analysis(reader, reads_files=True)
+        reader.add_argument(
+            "--intervals",
+            choices=("normal", "all"),
+            help="which intervals count for HRV (default: those between normal beats)",
+        )
+    for reader in (analyze, export):
+        reader.add_argument("--start", type=_number(0, 1e9), metavar="S", help="from this second")
+        reader.add_argument("--end", type=_number(0, 1e9), metavar="S", help="up to this second")
 
     command("ports", "list serial ports and say which look like a board")
 
     sketch = command("sketch", "write out the Arduino sketch")
     sketch.add_argument("folder", type=Path, metavar="DIR")
-    sketch.add_argument("--signal", choices=SIGNALS, help="ecg for an AD8232 (default ppg)")
-    sketch.add_argument("--accelerometer", action="store_true", help="read an ADXL335 as well")
+    upload = command("upload", "put the firmware on a Nano or an Uno, without the Arduino IDE")
+    upload.add_argument("--port", help=_PORT_HELP)
+    upload.add_argument("--yes", action="store_true", help="replace its program without asking")
+    for writer in (sketch, upload):
+        writer.add_argument(
+            "--signal",
+            choices=_WANTED,
+            help="ecg for an AD8232, both with a pulse sensor too (default ppg)",
+        )
+        writer.add_argument(
+            "--sensor", choices=("analog", "max30102"), help="the pulse sensor (default analog)"
+        )
+        writer.add_argument("--accelerometer", action="store_true", help="read an ADXL335 as well")
     return parser
 
 
 def _add_board(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("board")
-    group.add_argument("--port", help="such as COM3 or /dev/ttyUSB0 (default: find the board)")
-    group.add_argument("--baud", type=_number(300, 12e6, int), help="default 115200")
+    group.add_argument("--port", help=_PORT_HELP)
+    group.add_argument("--baud", type=_number(300, 12e6, int), help="default: find it")
+    group.add_argument("--send", metavar="TEXT", help="a line for a sketch that waits for one")
+    group.add_argument(
+        "--lsl",
+        action="store_true",
+        help="publish on Lab Streaming Layer; this opens network ports",
+    )
     group.add_argument("--demo", action="store_true", help="use the simulated board")
 
 
 def _add_analysis(parser: argparse.ArgumentParser, reads_files: bool = False) -> None:
     group = parser.add_argument_group("signal")
-    group.add_argument("--signal", choices=SIGNALS, help="default: as stated, or else inferred")
+    group.add_argument("--signal", choices=_WANTED, help="default: as stated, or else inferred")
     group.add_argument("--rate", type=float, metavar="HZ", help="the sampling rate")
     group.add_argument(
         "--column", type=_columns, metavar="A[,B]", help="by name, or by number from 1"

@@ -22,7 +22,7 @@ _SLOWEST_CLOCK = 1.03
 
 class ReadOut:
     def __init__(self, request: SourceRequest, choices: Choices) -> None:
-        self._session = Session(request.open(), choices.signal)
+        self._session = Session(request.open(), choices.main_signal)
         self._follower = Follower(choices)
         self._in_place = sys.stdout.isatty()
         self._said: set[str] = set()

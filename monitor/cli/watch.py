@@ -63,5 +63,5 @@ def _choices(arguments: Namespace) -> Choices:
 
 def _request(arguments: Namespace) -> SourceRequest:
     if arguments.demo:
-        return SourceRequest(demo=_choices(arguments).signal or "ppg")
+        return SourceRequest(demo=_choices(arguments).main_signal or "ppg")
     return SourceRequest(arguments.port, arguments.baud or DEFAULT_BAUD, read_options(arguments))

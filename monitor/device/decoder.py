@@ -134,7 +134,14 @@ class Decoder:
             return []
         if identity := self._groups.identity:
             device = f"{self._device}, firmware {identity.firmware}"
-            stated = Description(device, identity.rate_hz, identity.signal, counted=True)
+            stated = Description(
+                device,
+                identity.rate_hz,
+                identity.signal,
+                counted=True,
+                full_scale=identity.full_scale,
+                with_pulse=identity.with_pulse,
+            )
             self._timeline.describe(stated)
         elif ending or now_s - self._ours_since_s > _PATIENCE_S:
             self._timeline.describe(Description(self._device, protocol.RATE_HZ, counted=True))

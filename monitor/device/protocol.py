@@ -35,6 +35,8 @@ class Identity:
     firmware: str
     rate_hz: float | None
     signal: Signal | None
+    full_scale: float | None = None
+    with_pulse: bool = False
 
 
 @dataclass(frozen=True)

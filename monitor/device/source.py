@@ -16,9 +16,15 @@ class StreamInfo:
     device: str = ""
     simulated: bool = False
     assumptions: tuple[str, ...] = ()  # one sentence each, such as that the rate was measured
+    full_scale: float | None = None  # the converter's highest reading, where the board states it
+    with_pulse: bool = False  # the blocks of this ECG have a `pulse` channel
 
     def begins_anew(self, before: "StreamInfo") -> bool:
-        return (self.rate_hz, self.signal) != (before.rate_hz, before.signal)
+        return (self.rate_hz, self.signal, self.with_pulse) != (
+            before.rate_hz,
+            before.signal,
+            before.with_pulse,
+        )
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,8 @@ class Description:
     signal: Signal | None = None
     assumptions: tuple[str, ...] = ()
     counted: bool = False  # it reports its own losses, so a silence is never taken for one
+    full_scale: float | None = None
+    with_pulse: bool = False
 
 
 @dataclass(frozen=True)
@@ -120,7 +122,13 @@ class Timeline:
                 return None
             rate_hz, assumptions = self._measured[0], (*assumptions, self._measured[1])
         return StreamInfo(
-            rate_hz, self._true_hz, stated.signal, stated.device, assumptions=assumptions
+            rate_hz,
+            self._true_hz,
+            stated.signal,
+            stated.device,
+            assumptions=assumptions,
+            full_scale=stated.full_scale,
+            with_pulse=stated.with_pulse,
         )
 
     def _first_rate(self, now_s: float, final: bool) -> tuple[float, str] | None:

@@ -44,6 +44,7 @@ class Setup:
     filters: FilterSettings = field(default_factory=FilterSettings)
     traces: bool = False  # whether to report each stage's output
     hindsight: bool = False  # whether `review` will be called; if not, memory must stay flat
+    full_scale: float | None = None  # the converter's highest reading, where it is known
 
 
 class Method(Protocol):

@@ -7,7 +7,7 @@ import numpy as np
 
 from monitor.dsp.findings import Findings
 from monitor.dsp.rhythm.intervals import RATE_WINDOW_S, running_rate_bpm
-from monitor.model.block import Floats, Indices
+from monitor.model.block import Bools, Floats, Indices
 from monitor.model.curves import Spectrum, Trace
 from monitor.model.verdicts import Beats, Codes, Quality, Reading, Trust, readings_of
 
@@ -23,6 +23,8 @@ class Update:
     traces: Sequence[tuple[str, Trace]] = ()
     spectrum: Spectrum | None = None
     overall_bpm: float | None = None
+    breaths_per_min: Floats | None = None  # this and the next: one for each of `quality`
+    without_beats: Bools | None = None
 
     @property
     def beat_times_s(self) -> Floats:
@@ -30,7 +32,9 @@ class Update:
 
     @property
     def readings(self) -> tuple[Reading, ...]:
-        return readings_of(self.quality, self.bpm, self.first_second)
+        return readings_of(
+            self.quality, self.bpm, self.first_second, self.breaths_per_min, self.without_beats
+        )
 
 
 class Ledger:

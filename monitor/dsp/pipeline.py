@@ -39,11 +39,14 @@ class Pipeline:
         hindsight: bool = False,
         first_sample: int = 0,
         batch_s: float = 0.0,
+        full_scale: float | None = None,
     ) -> None:
         self.rate_hz = check_rate(rate_hz)
         self.method = find_method(method, signal)
         self.lead_off = False  # at the latest sample
-        self._setup = Setup(self.rate_hz, filters or FilterSettings(), traces, hindsight)
+        self._setup = Setup(
+            self.rate_hz, filters or FilterSettings(), traces, hindsight, full_scale
+        )
         self._splitter = GapSplitter(self.rate_hz, first_sample)
         self._live = Ledger(self.method.finds_beats, self.rate_hz, first_sample)
         self._reviewed = Ledger(self.method.finds_beats, self.rate_hz, first_sample)

@@ -112,7 +112,7 @@ class MainWindow(QMainWindow):
         if self.review.document is not None:
             return find_method(self.review.document.analysis.method)
         scope = self.live.follower.scope
-        signal = self.choices.signal or "ppg"
+        signal = self.choices.main_signal or "ppg"
         return scope.method if scope else find_method(self.choices.method_for(signal), signal)
 
     def go_live(self, request: SourceRequest) -> None:

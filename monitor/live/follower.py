@@ -45,7 +45,7 @@ class Follower:
 
     @property
     def stated_signal(self) -> Signal | None:
-        return self.choices.signal or (self.info.signal if self.info else None)
+        return self.choices.main_signal or (self.info.signal if self.info else None)
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -141,7 +141,9 @@ class Follower:
         signal = self.stated_signal or self.inferred or "ppg"
         first = self._count - self._recent_count
         method = self.choices.method_for(signal)
-        self.scope = Scope(rate_hz, signal, method, self.choices.filters, first)
+        self.scope = Scope(
+            rate_hz, signal, method, self.choices.filters, first, full_scale=self.info.full_scale
+        )
         self.scope.clock_ratio = (self.info.true_rate_hz or rate_hz) / rate_hz
         for block in self._recent:
             self.scope.push(block)

@@ -33,9 +33,10 @@ class Scope:
         filters: FilterSettings | None = None,
         first_sample: int = 0,
         keep_s: float = KEEP_S,
+        full_scale: float | None = None,
     ) -> None:
         self.rate_hz, self.signal, self.method = rate_hz, signal, find_method(method, signal)
-        self._filters, self._keep_s = filters, keep_s
+        self._filters, self._keep_s, self._full_scale = filters, keep_s, full_scale
         self._beats_s: deque[float] = deque(maxlen=_KEPT_BEATS)
         self.clock_ratio = 1.0  # the true sampling rate over `rate_hz`
         self.beat_count = 0  # of trusted beats, which are the ones to sound
@@ -55,6 +56,7 @@ class Scope:
             self._filters,
             traces=True,
             first_sample=position,
+            full_scale=self._full_scale,
             batch_s=_ECG_BATCH_S if self.signal == "ecg" else 0.0,
         )
 

@@ -138,6 +138,7 @@ class Session:
             assumptions=stream.assumptions,
             started=datetime.now().astimezone(),
             device=stream.device,
+            full_scale=stream.full_scale,
             simulated=stream.simulated,
         )
         try:

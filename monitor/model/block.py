@@ -13,6 +13,7 @@ Bools = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 Channel = NDArray[Any]  # numbers, or flags
 Signal = Literal["ppg", "ecg"]
+Wanted = Literal["ppg", "ecg", "both"]  # "both" is an ECG with a `pulse` channel beside it
 
 MIN_RATE_HZ = 10.0  # a 220 bpm pulse needs more than two samples a beat
 MAX_RATE_HZ = 50_000.0  # a sound card's rate, far above any heart sensor's
@@ -40,6 +41,11 @@ class Block:
     def second_channel(self) -> Floats | None:
         """The other colour or site of a two-channel pulse sensor."""
         return self.channels.get("second_channel")
+
+    @property
+    def pulse(self) -> Floats | None:
+        """A pulse wave that was taken together with the ECG in `samples`."""
+        return self.channels.get("pulse")
 
     @property
     def motion(self) -> Floats | None:
@@ -93,6 +99,11 @@ def as_block(samples: ArrayLike, motion: ArrayLike | None = None) -> Block:
     return Block(
         values[:, 0], second_channel=values[:, 1] if values.shape[1] == 2 else None, motion=axes
     )
+
+
+def main_signal(wanted: Wanted | None) -> Signal | None:
+    """The kind of signal that `samples` then holds."""
+    return "ecg" if wanted == "both" else wanted
 
 
 def check_rate(rate_hz: float) -> float:

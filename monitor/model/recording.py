@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from monitor.model.block import Block, Bools, Floats, Signal, check_rate
+from monitor.model.block import Block, Bools, Floats, Signal, Wanted, check_rate
 from monitor.model.errors import UsageError
 
 
@@ -24,7 +24,7 @@ class ReadOptions:
     columns: tuple[str, ...] = ()
     motion: tuple[str, ...] = ()
     paper_speed_mm_s: float | None = None
-    signal: Signal | None = None  # chooses the column, where a file names both a pulse and an ECG
+    signal: Wanted | None = None  # chooses the column, where a file names both a pulse and an ECG
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None:
@@ -47,6 +47,7 @@ class RecordingInfo:
     started: datetime | None = None
     device: str = ""
     unit: str = ""
+    full_scale: float | None = None  # the converter's highest reading, where the board states it
     simulated: bool = False
     digitized: bool = False  # uneven points from a paper strip, interpolated
     markers: tuple[Marker, ...] = ()
@@ -60,6 +61,7 @@ class Recording(RecordingInfo):
 
     samples: Floats
     second_channel: Floats | None = None
+    pulse: Floats | None = None  # beside an ECG
     motion: Floats | None = None
     lead_off: Bools | None = None
 
@@ -72,6 +74,7 @@ class Recording(RecordingInfo):
         return Block(
             self.samples,
             second_channel=self.second_channel,
+            pulse=self.pulse,
             motion=self.motion,
             lead_off=self.lead_off,
         )

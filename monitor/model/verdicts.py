@@ -8,7 +8,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.model.block import Floats
+from monitor.model.block import Bools, Floats
 
 Codes = NDArray[np.int8]
 
@@ -77,12 +77,26 @@ class Reading:
     time_s: float
     bpm: float | None
     quality: str
+    breaths_per_min: float | None = None
+    without_beats: bool = False  # the rate is from the spectrum alone
 
 
-def readings_of(quality: Codes, bpm: Floats, first_second: int = 1) -> tuple[Reading, ...]:
+def readings_of(
+    quality: Codes,
+    bpm: Floats,
+    first_second: int = 1,
+    breaths_per_min: Floats | None = None,
+    without_beats: Bools | None = None,
+) -> tuple[Reading, ...]:
+    def known(values: Floats | None) -> list[float | None]:
+        if values is None:
+            return [None] * len(quality)
+        return [None if math.isnan(value) else value for value in values.tolist()]
+
     labels = [state.label for state in Quality]
-    rows = zip(bpm.tolist(), quality.tolist(), strict=True)
+    beatless = [False] * len(quality) if without_beats is None else without_beats.tolist()
+    rows = zip(known(bpm), quality.tolist(), known(breaths_per_min), beatless, strict=True)
     return tuple(
-        Reading(float(second), None if math.isnan(rate) else rate, labels[state])
-        for second, (rate, state) in enumerate(rows, first_second)
+        Reading(float(second), rate, labels[state], breaths, flag)
+        for second, (rate, state, breaths, flag) in enumerate(rows, first_second)
     )

@@ -11,7 +11,7 @@ import numpy as np
 
 from monitor.export.channels import LEAD_OFF_LABEL, MOTION_LABELS, SECOND_SUFFIX
 from monitor.lines.column_names import is_something_else, signal_named
-from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Floats, Signal
+from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Floats, Signal, main_signal
 from monitor.model.errors import AmbiguousFileError, MonitorError, UsageError
 from monitor.model.recording import ReadOptions, Recording
 
@@ -36,7 +36,7 @@ def recording_from(file: ChannelFile, path: Path, options: ReadOptions) -> Recor
     if not labels:
         raise MonitorError(f"{path} holds no signal. Open the file that has the samples.")
     chosen = [_find(name, labels, path) for name in options.columns]
-    chosen = chosen or _heart(file, options.signal, path)
+    chosen = chosen or _heart(file, main_signal(options.signal), path)
     motion = [_find(name, labels, path) for name in options.motion]
     if not motion and file.is_export:
         motion = [labels.index(label) for label in MOTION_LABELS if label in labels]

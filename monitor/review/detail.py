@@ -23,7 +23,15 @@ def warm_scope(
     first = max(0, round((start_s - WARM_UP_S) * recording.rate_hz))
     stop = round(end_s * recording.rate_hz)
     keep_s = WIDEST_FILTERED_S + 2 * _MARGIN_S + 1
-    scope = Scope(recording.rate_hz, analysis.signal, analysis.method, filters, first, keep_s)
+    scope = Scope(
+        recording.rate_hz,
+        analysis.signal,
+        analysis.method,
+        filters,
+        first,
+        keep_s,
+        recording.full_scale,
+    )
     scope.push(recording.block[first:stop])
     return scope
 

@@ -32,6 +32,8 @@ def header(info: RecordingInfo) -> str:
         text_note("device", info.device),
         note("simulated", "true" if info.simulated else "false"),
     ]
+    if info.full_scale is not None:
+        lines.append(note("full_scale", number_text(float(info.full_scale))))
     if info.unit:
         lines.append(text_note("unit", info.unit))
     return "".join(lines + [text_note("assumption", text) for text in info.assumptions])

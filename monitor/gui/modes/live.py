@@ -72,7 +72,7 @@ class LiveMode(QObject):
         self.stop()
         self.request, self.paused, self._markers = request, False, []
         self.follower = Follower(choices)
-        self.session = Session(request.open(), choices.signal, self._news.emit)
+        self.session = Session(request.open(), choices.main_signal, self._news.emit)
         self.session.start()
         self._timer.start()
 
@@ -89,7 +89,7 @@ class LiveMode(QObject):
     def choose(self, choices: Choices) -> None:
         self.follower.choose(choices)
         if self.session is not None:
-            self.session.choose_signal(choices.signal)
+            self.session.choose_signal(choices.main_signal)
 
     def toggle_pause(self) -> None:
         self._draw_waveform()  # a whole frame, to stay on the screen

@@ -10,7 +10,7 @@ from monitor.lines import column_names as naming
 from monitor.lines.column_roles import Choice
 from monitor.lines.column_statistics import interleaved_count
 from monitor.lines.text_file import Text
-from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Block, Signal
+from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Block, Signal, main_signal
 from monitor.model.errors import AmbiguousFileError, MonitorError
 from monitor.model.recording import ReadOptions, RecordingInfo
 from monitor.model.recording_stream import MemoryStream, RecordingStream
@@ -59,12 +59,12 @@ def _refuse_newest_first(table: Table) -> None:
 
 def _choose(table: Table, options: ReadOptions) -> Choice:
     _refuse_newest_first(table)
-    choice = table.columns.choose(options.columns, options.motion, options.signal)
+    choice = table.columns.choose(options.columns, options.motion, main_signal(options.signal))
     if choice.is_guess and len(table.head) >= JUDGED_ROWS:
         for values in islice(table.stretches(), 1, MAX_STRETCHES_SEARCHED):
             columns = table.columns_of(values)
             if len(columns.numeric) >= len(table.columns.numeric):
-                later = columns.choose((), options.motion, options.signal)
+                later = columns.choose((), options.motion, main_signal(options.signal))
                 if not later.is_guess:
                     choice = later
                     break
