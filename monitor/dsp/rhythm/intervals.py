@@ -20,9 +20,19 @@ def clear_of_gaps(times_s: Floats, gaps_s: Floats) -> Bools:
     return clear
 
 
-def usable_intervals(times_s: Floats, trusted: Bools, quality: Codes, gaps_s: Floats) -> Bools:
-    """For each interval, whether it joins trusted beats and touches no gap or poor second."""
-    poor_before = np.concatenate([[0], np.cumsum(quality != Quality.GOOD)])
+def usable_intervals(
+    times_s: Floats,
+    trusted: Bools,
+    quality: Codes,
+    gaps_s: Floats,
+    without_beats: Bools | None = None,
+) -> Bools:
+    """For each interval, whether it joins trusted beats and touches no gap, no poor second and
+    no second whose rate is from the spectrum alone."""
+    poor = quality != Quality.GOOD
+    if without_beats is not None:
+        poor |= without_beats
+    poor_before = np.concatenate([[0], np.cumsum(poor)])
     second = np.clip(times_s.astype(int), 0, len(quality))
     touched = poor_before[np.minimum(second[1:] + 1, len(quality))] - poor_before[second[:-1]]
     # The second of a pulse's first beat has no rate yet, which says nothing against that beat.
@@ -34,6 +44,30 @@ def usable_intervals(times_s: Floats, trusted: Bools, quality: Codes, gaps_s: Fl
 def mean_rate_bpm(times_s: Floats, usable: Bools) -> float | None:
     intervals_s = np.diff(times_s)[usable]
     return float(60 / intervals_s.mean()) if len(intervals_s) else None
+
+
+def overall_rate_bpm(
+    times_s: Floats,
+    usable: Bools,
+    second_bpm: Floats,
+    without_beats: Bools | None,
+    start_s: float = 0.0,
+    end_s: float = np.inf,
+) -> float | None:
+    """Heartbeats a minute, over all the time from `start_s` to `end_s` in which they are known.
+
+    That is the usable intervals inside the span, and the seconds that have a rate and no beats.
+    Entry k of `second_bpm` and of `without_beats` is for the second from k to k + 1.
+    """
+    counted = usable & (times_s[:-1] >= start_s) & (times_s[1:] <= end_s)
+    intervals_s = np.diff(times_s)[counted]
+    beats, known_s = float(len(intervals_s)), float(intervals_s.sum())
+    if without_beats is not None:
+        seconds = np.flatnonzero(without_beats & np.isfinite(second_bpm))
+        inside_s = (np.minimum(seconds + 1, end_s) - np.maximum(seconds, start_s)).clip(0)
+        beats += float(inside_s @ second_bpm[seconds]) / 60
+        known_s += float(inside_s.sum())
+    return 60 / (known_s / beats) if beats else None
 
 
 def running_rate_bpm(beats: Beats, gaps_s: Floats, at_s: Floats, vouched_from_s: Floats) -> Floats:
