@@ -1,6 +1,7 @@
 """What a column's name says about it."""
 
 import re
+from collections.abc import Sequence
 
 from monitor.model.block import Signal
 
@@ -50,6 +51,14 @@ def words(name: str) -> str:
     """irValue and IR_value are both "ir value"."""
     name = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|[A-Z]{2})|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name)
     return " ".join(re.findall(r"[^\W\d_]+|\d+", name.lower()))
+
+
+def titles(names: Sequence[str]) -> tuple[str, ...]:
+    """What --column takes for each column: its name where that is enough, or else its number."""
+    return tuple(
+        name if name and names.count(name) == 1 and not name.isdecimal() else str(n + 1)
+        for n, name in enumerate(names)
+    )
 
 
 def rank(name: str) -> int:

@@ -53,11 +53,7 @@ class Columns:
 
     @property
     def titles(self) -> tuple[str, ...]:
-        """What --column takes for each column."""
-        return tuple(
-            name if name and self.names.count(name) == 1 and not name.isdecimal() else str(n + 1)
-            for n, name in enumerate(self.names)
-        )
+        return naming.titles(self.names)
 
     def describe(self, *columns: int) -> str:
         return ", ".join(f"{n + 1} ({self.names[n]})".removesuffix(" ()") for n in columns)

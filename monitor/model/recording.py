@@ -7,6 +7,8 @@ from pathlib import Path
 from monitor.model.block import Block, Bools, Floats, Signal, Wanted, check_rate
 from monitor.model.errors import UsageError
 
+BEAT_LIST_RATE_HZ = 1000.0  # nominal: intervals are given to the millisecond
+
 
 @dataclass(frozen=True)
 class Marker:
@@ -14,6 +16,15 @@ class Marker:
 
     time_s: float
     text: str
+
+
+@dataclass(frozen=True, eq=False)
+class BeatList:
+    """The beats of a file that lists intervals, and has no waveform."""
+
+    times_s: Floats  # rising
+    unbroken: Bools  # one for each interval: False where beats may be missing in between
+    labels: tuple[str, ...] = ()  # normal, ectopic or doubtful for each beat, if the file has them
 
 
 @dataclass(frozen=True)
@@ -50,6 +61,9 @@ class RecordingInfo:
     full_scale: float | None = None  # the converter's highest reading, where the board states it
     simulated: bool = False
     digitized: bool = False  # uneven points from a paper strip, interpolated
+    beats: BeatList | None = None  # with these, there are no samples
+    columns: tuple[str, ...] = ()  # those that could be the signal, as ReadOptions takes them
+    chosen: tuple[str, ...] = ()  # of those, `samples` and then any second channel or pulse
     markers: tuple[Marker, ...] = ()
     assumptions: tuple[str, ...] = ()  # one sentence each: which column, where the rate is from
     warnings: tuple[str, ...] = ()
@@ -67,6 +81,8 @@ class Recording(RecordingInfo):
 
     @property
     def duration_s(self) -> float:
+        if self.beats is not None:
+            return float(self.beats.times_s[-1])
         return len(self.samples) / self.rate_hz
 
     @property

@@ -5,19 +5,16 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from monitor.lines.text_file import Text, TextFile, unreadable
+from monitor.lines.text_file import unreadable
 from monitor.model.block import Block
 from monitor.model.errors import MonitorError
 from monitor.model.recording import ReadOptions, Recording
 from monitor.model.recording_stream import MemoryStream, RecordingStream, info_fields
 from monitor.model.regrouping import join, without_idle_lead_off
-from monitor.readers.board_log import BoardLogInput, is_board_log
-from monitor.readers.table.reader import open_table
-from monitor.storage.recording_reader import RecordingInput, is_recording
+from monitor.readers.format_table import START_BYTES, format_of
 
 MAX_SAMPLES_IN_MEMORY = 400_000_000  # 3.2 GB: four and a half days at 1 kHz
 NO_OPTIONS = ReadOptions()
-_ZIP_START = b"PK\x03\x04"
 _OLD_OFFICE_START = b"\xd0\xcf\x11\xe0"
 
 
@@ -28,22 +25,15 @@ def open_recording(path: str | Path, options: ReadOptions = NO_OPTIONS) -> Recor
     """
     path = Path(path)
     _check_file(path)
-    suffix = path.suffix.lower()
-    if suffix in (".edf", ".bdf"):
-        from monitor.readers.edf import read_edf
-
-        return MemoryStream(read_edf(path, options))
-    if suffix == ".hea" or (suffix == ".dat" and path.with_suffix(".hea").exists()):
-        from monitor.readers.wfdb_record import read_wfdb
-
-        return MemoryStream(read_wfdb(path, options))
-    text = _text_of(path)
-    first_piece = next(text.pieces(), b"")
-    if is_recording(first_piece):
-        return RecordingInput(text, options)
-    if is_board_log(first_piece):
-        return BoardLogInput(text, options)
-    return open_table(text, options)
+    try:
+        with path.open("rb") as file:
+            start = file.read(START_BYTES)
+    except OSError as error:
+        raise unreadable(path, error) from error
+    if start.startswith(_OLD_OFFICE_START):
+        raise MonitorError(f"{path} is an old or a locked Office file. Save it as .xlsx or CSV.")
+    opened = format_of(path, start).open(path, options)
+    return MemoryStream(opened) if isinstance(opened, Recording) else opened
 
 
 def read_recording(
@@ -66,21 +56,6 @@ def read_recording(
             )
     channels: dict[str, Any] = without_idle_lead_off(join(blocks)).channels
     return Recording(**info_fields(stream.info), **channels)
-
-
-def _text_of(path: Path) -> Text:
-    try:
-        with path.open("rb") as file:
-            start = file.read(len(_ZIP_START))
-    except OSError as error:
-        raise unreadable(path, error) from error
-    if start == _ZIP_START:
-        from monitor.readers.xlsx import read_workbook
-
-        return read_workbook(path)
-    if start == _OLD_OFFICE_START:
-        raise MonitorError(f"{path} is an old or a locked Office file. Save it as .xlsx or CSV.")
-    return TextFile(path)
 
 
 def _check_file(path: Path) -> None:

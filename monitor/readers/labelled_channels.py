@@ -10,7 +10,7 @@ from warnings import catch_warnings
 import numpy as np
 
 from monitor.export.channels import LEAD_OFF_LABEL, MOTION_LABELS, SECOND_SUFFIX
-from monitor.lines.column_names import is_something_else, signal_named
+from monitor.lines.column_names import is_something_else, signal_named, titles
 from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Floats, Signal, main_signal
 from monitor.model.errors import AmbiguousFileError, MonitorError, UsageError
 from monitor.model.recording import ReadOptions, Recording
@@ -60,6 +60,8 @@ def recording_from(file: ChannelFile, path: Path, options: ReadOptions) -> Recor
         rate_hz=rate_hz,
         signal=_signal_of(labels[main]),
         unit=file.units[main],
+        columns=titles(labels),
+        chosen=tuple(titles(labels)[index] for index in chosen),
         samples=samples,
         second_channel=aligned(chosen[1]) if chosen[1:] else None,
         motion=np.column_stack([aligned(index) for index in motion]) if motion else None,

@@ -9,11 +9,18 @@ from pathlib import Path
 
 from monitor.lines.text_file import MemoryText
 from monitor.model.errors import MonitorError
+from monitor.model.recording import ReadOptions
+from monitor.model.recording_stream import RecordingStream
+from monitor.readers.text import open_lines
 
 MAX_UNPACKED_BYTES = 200 << 20  # a full sheet, a million rows of three columns, is 130 MB
 MAX_PART_BYTES = 20 << 20  # for the parts that openpyxl holds in memory whole
 MAX_CELLS = 20_000_000
 MAX_SHEET_ROWS = 1 << 20
+
+
+def open_workbook(path: Path, options: ReadOptions) -> RecordingStream:
+    return open_lines(read_workbook(path), options)
 
 
 def read_workbook(path: Path) -> MemoryText:

@@ -107,6 +107,12 @@ class TableInput:
             rate_hz=rate_hz,
             signal=naming.signal_named(name) or self._signal_in_header(),
             path=self._path,
+            columns=tuple(
+                table.columns.titles[n]
+                for n in table.columns.numeric
+                if n in choice.signals or n not in table.columns.clocks
+            ),
+            chosen=tuple(table.columns.titles[n] for n in choice.signals if not choice.wrapped),
             unit=naming.amplitude_unit(name) or table.header.unit,
             assumptions=tuple(self._assumptions),
             warnings=tuple(self._warnings),
