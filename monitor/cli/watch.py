@@ -6,7 +6,7 @@ from monitor.cli.arguments import read_options
 from monitor.cli.output import tell
 from monitor.dsp.choices import Choices
 from monitor.gui.preflight import qt_problem
-from monitor.live.request import DEFAULT_BAUD, SourceRequest
+from monitor.live.request import SourceRequest
 from monitor.model.errors import MonitorError
 
 _DEMO_S = 15.0
@@ -63,5 +63,7 @@ def _choices(arguments: Namespace) -> Choices:
 
 def _request(arguments: Namespace) -> SourceRequest:
     if arguments.demo:
-        return SourceRequest(demo=_choices(arguments).main_signal or "ppg")
-    return SourceRequest(arguments.port, arguments.baud or DEFAULT_BAUD, read_options(arguments))
+        return SourceRequest(demo=_choices(arguments).signal or "ppg")
+    return SourceRequest(
+        arguments.port, arguments.baud, read_options(arguments), send=arguments.send
+    )

@@ -1,9 +1,26 @@
 """The interface between a live source of samples and whoever listens to it."""
 
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Literal, Protocol, runtime_checkable
 
+from monitor.device.transcript import Transcript
 from monitor.model.block import Block, Signal
+
+Demo = Literal["ppg", "ecg", "both", "max30102"]  # the simulated board's settings
+State = Literal["searching", "connecting", "streaming", "reconnecting", "failed"]
+Cause = Literal[
+    "",
+    "no board",  # none was found, or its port does not exist or has gone
+    "port",  # the port is busy or refused, or its driver fails
+    "silent",  # nothing arrives: a blank board, a slow set-up, or a sketch that awaits a command
+    "wrong baud",
+    "foreign text",  # readable lines, but no samples
+    "no waveform",  # only rates, or samples that come too slowly
+    "column",  # the sketch does not print the column that was asked for
+    "newer stream",
+    "disconnected",  # by the user
+    "fault",  # in this program
+]
 
 
 @dataclass(frozen=True)
@@ -31,9 +48,11 @@ class StreamInfo:
 class LinkStatus:
     """Comes whenever the state of the connection changes."""
 
-    state: Literal["searching", "connecting", "streaming", "reconnecting", "failed"]
+    state: State
     port: str = ""
     message: str = ""  # the cause and the cure, where something is wrong
+    cause: Cause = ""
+    released: bool = False  # the port is closed until it is plugged in anew, or `reconnect`
 
 
 Event = Block | StreamInfo | LinkStatus
@@ -43,7 +62,8 @@ class Source(Protocol):
     """A board. It never raises for a link problem: it reports it, and keeps trying.
 
     "failed" is the state of a source that has never streamed and whose last try did not work;
-    "reconnecting" that of one that has streamed.
+    "reconnecting" that of one that has streamed. While it waits for a first sample on an open
+    port it is "connecting", and the status says what is arriving.
     """
 
     def read(self) -> list[Event]:
@@ -51,3 +71,22 @@ class Source(Protocol):
 
     def close(self) -> list[Event]:
         """Release the port, and return what was still held back."""
+
+
+@runtime_checkable
+class SerialSource(Source, Protocol):
+    """A source on a real port. Call its methods from the thread that reads it."""
+
+    transcript: Transcript
+
+    def send(self, text: str) -> None:
+        """Write a line to the board, as soon as it can hear it."""
+
+    def choose_columns(self, columns: tuple[str, ...]) -> None:
+        """Read these columns from now on; with none, choose by itself."""
+
+    def disconnect(self) -> list[Event]:
+        """Close the port, and leave it closed."""
+
+    def reconnect(self) -> None:
+        """Try the ports that were released again."""

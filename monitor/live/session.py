@@ -6,11 +6,14 @@ from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
 
-from monitor.device.source import Event, LinkStatus, Source, StreamInfo
+from monitor.device.source import Event, LinkStatus, SerialSource, Source, StreamInfo
+from monitor.device.transcript import Transcript
 from monitor.model.block import Block, Signal
 from monitor.model.errors import MonitorError
 from monitor.model.recording import RecordingInfo
 from monitor.storage.recorder import Recorder, new_recording_path
+
+_ANSWER_S = 3.0  # a source's read returns well within this
 
 
 class Session:
@@ -40,6 +43,10 @@ class Session:
         self._written = 0
         self._noted: Signal | None = None
         self._problem: str | None = None
+        self._orders: deque[Callable[[SerialSource], list[Event] | None]] = deque()
+        self._count = 0  # of samples since the stream began
+        self.transcript: Transcript = getattr(source, "transcript", None) or Transcript()
+        self.fault = ""  # what to tell the user of the first failure in reading the source
         self.wants_recording = False
         self.recorder: Recorder | None = None  # the latest, also after it has been closed
 
@@ -56,6 +63,24 @@ class Session:
     def take_events(self) -> list[Event]:
         self._announced = False
         return [self._events.popleft() for _ in range(len(self._events))]
+
+    def send(self, text: str) -> None:
+        """Write a line to the board."""
+        self._orders.append(lambda board: board.send(text))
+
+    def choose_columns(self, columns: tuple[str, ...]) -> None:
+        """Read these of `transcript.columns`, as a new stream. With none, the board chooses."""
+        self._orders.append(lambda board: board.choose_columns(columns))
+
+    def disconnect(self) -> None:
+        """Return once the port is free for other programs. A recording stays open."""
+        done = threading.Event()
+        self._orders.extend((lambda board: board.disconnect(), lambda _: done.set()))
+        if isinstance(self._source, SerialSource) and self._thread.is_alive():
+            done.wait(_ANSWER_S)
+
+    def reconnect(self) -> None:
+        self._orders.append(lambda board: board.reconnect())
 
     @property
     def disk_problem(self) -> str | None:
@@ -78,10 +103,12 @@ class Session:
         if recorder is not None:
             recorder.close()  # outside the lock: the port must not wait for the disk
 
-    def mark(self, text: str) -> None:
+    def mark(self, text: str) -> float:
+        """Name this moment. Gives its time on the stream's axis, in seconds."""
         with self._lock:
             if self.wants_recording and self.recorder is not None:
                 self.recorder.mark(text)
+            return self._count / self._info.rate_hz if self._info else 0.0
 
     def note_inferred(self, signal: Signal) -> None:
         """Keep in the recording what kind of signal it turned out to be."""
@@ -97,6 +124,10 @@ class Session:
     def _work(self) -> None:
         try:
             while not self._closing.is_set():
+                while self._orders:
+                    order = self._orders.popleft()
+                    if isinstance(self._source, SerialSource):
+                        self._deliver(order(self._source) or [])
                 self._deliver(self._source.read())
         except MonitorError as error:
             self._deliver([LinkStatus("failed", message=str(error))])
@@ -111,6 +142,7 @@ class Session:
                 if isinstance(event, StreamInfo):
                     self._on_info(event)
                 elif isinstance(event, Block):
+                    self._count += len(event)
                     self._record(event)
         self._events.extend(events)
         if not self._announced:
@@ -119,6 +151,8 @@ class Session:
 
     def _on_info(self, info: StreamInfo) -> None:
         before, self._info = self._info, info
+        if before is not None and info.begins_anew(before):
+            self._count = 0
         if not self.wants_recording:
             return
         if self.recorder is None:
