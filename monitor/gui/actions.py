@@ -6,19 +6,9 @@ from PySide6.QtWidgets import QWidget
 
 class Actions:
     def __init__(self, window: QWidget) -> None:
+        self._window = window
         self.all: list[QAction] = []
-
-        def action(text: str, *keys: str, short: str = "", checkable: bool = False) -> QAction:
-            made = QAction(text, window)
-            made.setShortcuts([QKeySequence(key) for key in keys])
-            made.setCheckable(checkable)
-            if keys:
-                shown = made.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-                made.setToolTip(f"{made.iconText()} ({shown})")
-            made.setIconText(short)
-            window.addAction(made)
-            self.all.append(made)
-            return made
+        action = self.add
 
         self.open = action("&Open…", "Ctrl+O", short="Open")
         self.export = action("&Export…", "Ctrl+E", short="Export")
@@ -63,3 +53,28 @@ class Actions:
             self.zoom_all, self.select_view, self.select_none, self.export,
         )  # fmt: skip
         self.beat_work = (self.previous_beat, self.next_beat, self.add_beat, self.remove_beat)
+        self.review_menu: list[QAction | None] = [
+            self.previous_beat, self.next_beat, self.page_back, self.page_on, self.to_start,
+            self.to_end, self.slower, self.faster, None, self.select_view, self.select_none, None,
+            self.add_beat, self.remove_beat, self.undo, self.redo,
+        ]  # fmt: skip
+        self.gestures = [
+            ("Click", "Put the cursor there"),
+            ("Double-click", "Add or remove a beat"),
+            ("Drag", "Move along the recording"),
+            ("Shift-drag, right-drag", "Select a span"),
+            ("Scroll", "Zoom"),
+        ]
+
+    def add(self, text: str, *keys: str, short: str = "", checkable: bool = False) -> QAction:
+        """`short` is the text on its button."""
+        made = QAction(text, self._window)
+        made.setShortcuts([QKeySequence(key) for key in keys])
+        made.setCheckable(checkable)
+        if keys:
+            shown = made.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+            made.setToolTip(f"{made.iconText()} ({shown})")
+        made.setIconText(short)
+        self._window.addAction(made)
+        self.all.append(made)
+        return made

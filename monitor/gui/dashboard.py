@@ -1,9 +1,10 @@
 """Lays the panels out. The live and review modes fill them."""
 
+from typing import Any
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QComboBox,
-    QFrame,
     QLineEdit,
     QProgressBar,
     QPushButton,
@@ -13,6 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from monitor.gui.actions import Actions
+from monitor.gui.panels.banner import Banner
 from monitor.gui.panels.filters import FilterPanel
 from monitor.gui.panels.hrv import HrvPanel
 from monitor.gui.panels.rate import RateCard
@@ -22,33 +24,11 @@ from monitor.gui.plots.waveform import Waveform
 from monitor.gui.theme import Theme
 from monitor.gui.widgets import SPACING, Card, Label, button, column, panel, row
 
+__all__ = ["Banner", "Dashboard"]
+
 SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)
 TREND_TAB, HRV_TAB, SPECTROGRAM_TAB = range(3)
 _TITLES = {"centred": "Pulse, with its envelope", "clean": "ECG", "raw": "Raw signal"}
-
-
-class Banner(QFrame):
-    """A message that waits to be read without stopping anything."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.setObjectName("banner")
-        self.label = Label().wrapped()
-        self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        dismiss = QPushButton("Dismiss")
-        dismiss.clicked.connect(self.hide)
-        layout = row((self.label, 1), dismiss)
-        layout.setContentsMargins(12, 4, 4, 4)
-        self.setLayout(layout)
-        self.hide()
-
-    def say(self, text: str, tone: str = "text") -> None:
-        self.label.show_text(text, tone)
-        self.setVisible(bool(text))
-
-    def withdraw(self, text: str) -> None:
-        if self.label.text() == text:
-            self.say("")
 
 
 class Dashboard(QWidget):
@@ -78,6 +58,7 @@ class Dashboard(QWidget):
         self.task_row.hide()
 
         self._pages = QStackedWidget()
+        self._added_pages: list[Any] = []
         self._pages.addWidget(self._build_welcome(actions))
         self._pages.addWidget(self._build_instrument(actions))
         layout = column(top, self.banner, self.task_row, (self._pages, 1))
@@ -111,11 +92,12 @@ class Dashboard(QWidget):
         self.speed.setAccessibleName("Playing speed")
         play_button = button(actions.pause, "primary")
         play_button.setMinimumWidth(72)
+        self.review_tools = row()
         transport = row(
             play_button, self.speed, button(actions.previous_beat), button(actions.next_beat),
-            self.position, None, button(actions.add_beat), button(actions.remove_beat),
-            button(actions.undo), button(actions.zoom_out), button(actions.zoom_in),
-            button(actions.zoom_all),
+            self.position, None, self.review_tools, button(actions.add_beat),
+            button(actions.remove_beat), button(actions.undo), button(actions.zoom_out),
+            button(actions.zoom_in), button(actions.zoom_all),
         )  # fmt: skip
         self.overview.setFixedHeight(92)
         self._review_card = Card(transport, self.overview)
@@ -144,6 +126,16 @@ class Dashboard(QWidget):
             self.waveform, self.spectrum, self.trend, self.hrv, self.spectrogram, self.overview,
         ):  # fmt: skip
             part.set_theme(theme)
+        for page in self._added_pages:
+            page.set_theme(theme)
+
+    def add_page(self, page: Any) -> None:  # noqa: ANN401 (a widget with `set_theme`)
+        """A view that takes the whole window."""
+        self._added_pages.append(page)
+        self._pages.addWidget(page)
+
+    def show_page(self, page: QWidget) -> None:
+        self._pages.setCurrentWidget(page)
 
     @property
     def welcoming(self) -> bool:

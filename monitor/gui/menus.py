@@ -74,11 +74,7 @@ def build_menus(bar: QMenuBar, window: Controls) -> dict[str, QMenu]:
         "&View", act.pause, act.zoom_in, act.zoom_out, act.zoom_all, None,
         act.raw, act.stages, choices("&Theme", _themes),
     )  # fmt: skip
-    menu(
-        "&Review", act.previous_beat, act.next_beat, act.page_back, act.page_on, act.to_start,
-        act.to_end, act.slower, act.faster, None, act.select_view, act.select_none, None,
-        act.add_beat, act.remove_beat, act.undo, act.redo,
-    )  # fmt: skip
+    menu("&Review", *act.review_menu)
     menu("&Help", act.shortcuts, act.about)
     return listing
 

@@ -100,7 +100,7 @@ class Tasks(QObject):
         elif isinstance(task.error, MonitorError):
             failed(task.error)
         elif isinstance(task.error, MemoryError):
-            failed(MonitorError("There is not enough memory. `analyze` needs far less."))
+            failed(MonitorError("There is not enough memory. Close other programs, and try again."))
         else:
             failed(MonitorError(f"That failed, by a fault in this program: {task.error!r}."))
             raise task.error

@@ -12,6 +12,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from monitor.gui.control_names import in_window_words
+
 SPACING = 8
 
 
@@ -20,6 +22,7 @@ class Label(QLabel):
         self, text: str = "", tone: str = "text", scale: float = 1.0, bold: bool = False
     ) -> None:
         super().__init__()
+        self._verbatim = False
         self.setTextFormat(Qt.TextFormat.PlainText)
         font = self.font()
         font.setPointSizeF(font.pointSizeF() * scale)
@@ -27,6 +30,14 @@ class Label(QLabel):
         self.setFont(font)
         self.setProperty("tone", tone)
         self.setText(text)
+
+    def setText(self, text: str) -> None:
+        super().setText(text if self._verbatim else in_window_words(text))
+
+    def verbatim(self) -> "Label":
+        """For the words of the user or the board, in which nothing stands for a control."""
+        self._verbatim = True
+        return self
 
     def show_text(self, text: str, tone: str | None = None) -> None:
         self.setText(text)

@@ -51,6 +51,7 @@ class Gestures(pg.ViewBox):
     def __init__(self) -> None:
         super().__init__(enableMouse=False, enableMenu=False, defaultPadding=0)
         self._selects = False
+        self.modifiers = Qt.KeyboardModifier.NoModifier  # as the present drag began
 
     def mouseClickEvent(self, event: Any) -> None:  # noqa: ANN401 (pyqtgraph has no types)
         if event.button() == Qt.MouseButton.LeftButton:
@@ -62,7 +63,8 @@ class Gestures(pg.ViewBox):
         event.accept()
         now_s = self.mapSceneToView(event.scenePos()).x()
         if event.isStart():  # letting go of Shift first must not turn a selection into a move
-            shifted = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+            self.modifiers = event.modifiers()
+            shifted = bool(self.modifiers & Qt.KeyboardModifier.ShiftModifier)
             self._selects = shifted or event.button() == Qt.MouseButton.RightButton
         if self._selects:
             self.selecting.emit(

@@ -94,6 +94,7 @@ class Waveform(QWidget):
         self._groups: list[list[str]] = []
         self.lanes: list[Lane] = []
         self.frame: Frame | None = None
+        self.unit = ""  # of the samples; empty where the source does not state one
         self.end_s = 0.0  # the latest time on the screen
 
     @property
