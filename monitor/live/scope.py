@@ -47,7 +47,7 @@ class Scope:
 
     def restart(self, position: int) -> None:
         """Analyse afresh from this sample on. What was found before it stays on show."""
-        self.count = position
+        self.first_sample = self.count = position
         self._reading: Reading | None = None
         self._pipeline = Pipeline(
             self.rate_hz,
