@@ -21,19 +21,25 @@ from monitor.gui.panels.rate import RateCard
 from monitor.gui.plots.spectrum import SpectrumCard
 from monitor.gui.plots.trend import Overview, Spectrogram, Trend
 from monitor.gui.plots.waveform import Waveform
-from monitor.gui.theme import Theme
+from monitor.gui.theme import LIGHT, Theme
 from monitor.gui.widgets import SPACING, Card, Label, button, column, panel, row
 
 __all__ = ["Banner", "Dashboard"]
 
 SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)
 TREND_TAB, HRV_TAB, SPECTROGRAM_TAB = range(3)
-_TITLES = {"centred": "Pulse, with its envelope", "clean": "ECG", "raw": "Raw signal"}
+_TITLES = {
+    "centred": "Pulse, with its envelope",
+    "clean": "ECG",
+    "raw": "Raw signal",
+    "intervals": "Beat intervals",
+}
 
 
 class Dashboard(QWidget):
     def __init__(self, actions: Actions) -> None:
         super().__init__()
+        self.theme = LIGHT
         self.link_dot = Label("\N{BLACK CIRCLE}", "muted")
         self.link = Label(scale=1.1, bold=True).shrinkable()
         self.saving = Label(tone="muted").shrinkable()
@@ -64,8 +70,8 @@ class Dashboard(QWidget):
         layout = column(top, self.banner, self.task_row, (self._pages, 1))
         layout.setContentsMargins(12, SPACING, 12, 2)
         self.setLayout(layout)
-        self._arrangement: tuple[bool, bool] | None = None
-        self.show_instrument(reviewing=False, stages=False)
+        self._arrangement = (False, False)
+        self._rearrange()
         self.show_welcome("Heart Monitor", "")
 
     def _build_welcome(self, actions: Actions) -> QWidget:
@@ -104,7 +110,8 @@ class Dashboard(QWidget):
 
         self.spectrum, self.trend = SpectrumCard(), Trend()
         self.hrv, self.spectrogram = HrvPanel(), Spectrogram()
-        self.tabs, history = QTabBar(), QStackedWidget()
+        self.tabs, self._history = QTabBar(), QStackedWidget()
+        self._review_tabs = [HRV_TAB]
         self.tabs.setDrawBase(False)
         self.tabs.setExpanding(False)
         self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -114,14 +121,31 @@ class Dashboard(QWidget):
             ("Spectrogram", self.spectrogram),
         ):
             self.tabs.addTab(name)
-            history.addWidget(page)
-        self.tabs.currentChanged.connect(history.setCurrentIndex)
-        history_card = Card(row(self.tabs, None), (history, 1))
+            self._history.addWidget(page)
+        self.tabs.currentChanged.connect(self._history.setCurrentIndex)
+        history_card = Card(row(self.tabs, None), (self._history, 1))
         self._lower = panel(row((self.spectrum, 1), (history_card, 2)))
         upper = row((wave_card, 1), column(self.rate, (self.filters, 1)))
-        return panel(column((upper, 5), self._review_card, (self._lower, 3)))
+        self._roomy: QWidget | None = None
+        self._rows = column((upper, 5), self._review_card, (self._lower, 3))
+        return panel(self._rows)
+
+    def add_review_tab(self, name: str, page: QWidget) -> None:
+        self._review_tabs.append(self.tabs.addTab(name))
+        self._history.addWidget(page)
+        self._rearrange()
+
+    def show_roomy(self, view: QWidget | None) -> None:
+        """While reviewing, give a view the room of the overview and the lower row."""
+        if self._roomy is not None:
+            self._roomy.hide()
+        if view is not None and self._rows.indexOf(view) < 0:
+            self._rows.addWidget(view, 8)
+        self._roomy = view
+        self._rearrange()
 
     def set_theme(self, theme: Theme) -> None:
+        self.theme = theme
         for part in (
             self.waveform, self.spectrum, self.trend, self.hrv, self.spectrogram, self.overview,
         ):  # fmt: skip
@@ -155,17 +179,25 @@ class Dashboard(QWidget):
 
     def show_instrument(self, reviewing: bool, stages: bool) -> None:
         self._pages.setCurrentIndex(1)
-        if self._arrangement == (reviewing, stages):
-            return
-        self._arrangement = (reviewing, stages)
+        if self._arrangement != (reviewing, stages):
+            self._arrangement = (reviewing, stages)
+            self._rearrange()
+
+    def _rearrange(self) -> None:
+        reviewing, stages = self._arrangement
+        roomy = reviewing and not stages and self._roomy is not None
+        if self._roomy is not None:
+            self._roomy.setVisible(roomy)
         self._review_card.setVisible(reviewing)
-        self._lower.setVisible(not stages)
+        self.overview.setVisible(not roomy)
+        self._lower.setVisible(not stages and not roomy)
         self.filters.setVisible(stages)
-        self.rate.set_compact(stages)
+        self.rate.set_compact(stages or roomy)
         current = self.tabs.currentIndex()
         self.tabs.setTabVisible(TREND_TAB, not reviewing)
-        self.tabs.setTabVisible(HRV_TAB, reviewing)
+        for tab in self._review_tabs:
+            self.tabs.setTabVisible(tab, reviewing)
         own_tab = HRV_TAB if reviewing else TREND_TAB
-        self.tabs.setCurrentIndex(current if current == SPECTROGRAM_TAB else own_tab)
+        self.tabs.setCurrentIndex(current if self.tabs.isTabVisible(current) else own_tab)
         if not reviewing:
             self.waveform.hide_review_marks()

@@ -17,6 +17,7 @@ class Frame:
     end_s: float
     curves: Mapping[str, Curve]
     beats_s: Floats
+    beat_heights: Floats | None = None  # for a curve too coarse to read them from
 
 
 def cut_frame(

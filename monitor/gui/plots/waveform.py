@@ -60,6 +60,7 @@ class Lane(Plot):
         beats_s: Floats,
         markers: Sequence[Marker],
         live: bool,
+        beat_heights: Floats | None = None,
     ) -> None:
         length_s = round(span_s[1] - span_s[0], 6)
         self.show_range(xRange=(-length_s, 0) if live else span_s)
@@ -72,7 +73,8 @@ class Lane(Plot):
         self._lines.show_curves(curves)
         dotted = slice(None if len(line.values) < _MOST_DOTS and len(curves) == 1 else 0)
         self.dots.place(line.times_s[dotted], line.values[dotted])
-        self.beats.place(beats_s, line.peaks_at(beats_s))
+        heights = line.peaks_at(beats_s) if beat_heights is None else beat_heights[: len(beats_s)]
+        self.beats.place(beats_s, heights)
         self.overlay.show_markers(markers)
 
     def _place_strip(self) -> None:
@@ -115,7 +117,9 @@ class Waveform(QWidget):
         beats_s = frame.beats_s[: 0 if len(frame.beats_s) > _MOST_BEAT_MARKS else None]
         for lane, names in zip(self.lanes, self._groups, strict=False):
             curves = [frame.curves[name] for name in names]
-            lane.draw((frame.start_s, frame.end_s), curves, beats_s, markers, live)
+            lane.draw(
+                (frame.start_s, frame.end_s), curves, beats_s, markers, live, frame.beat_heights
+            )
             beats_s, markers = beats_s[:0], ()  # on the first lane only
 
     def scroll_to(self, end_s: float) -> None:
