@@ -27,6 +27,7 @@ class Actions:
         self.zoom_all = action("Show &all", "0", short="All")
         self.stages = action("&Stages of the method", "T", checkable=True)
         self.raw = action("&Raw signal", "W", checkable=True)
+        self.grid = action("ECG paper &grid", "G", checkable=True)
         self.beep = action("&Beep on each beat", "B", checkable=True)
         self.alerts = action("Rate &alerts…")
         self.previous_beat = action("Pre&vious beat", "Left", short="\N{LEFTWARDS ARROW} Beat")

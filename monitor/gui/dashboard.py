@@ -23,6 +23,7 @@ from monitor.gui.plots.trend import Overview, Spectrogram, Trend
 from monitor.gui.plots.waveform import Waveform
 from monitor.gui.theme import LIGHT, Theme
 from monitor.gui.widgets import SPACING, Card, Label, button, column, panel, row
+from monitor.live.frame import PULSE
 
 __all__ = ["Banner", "Dashboard"]
 
@@ -89,8 +90,9 @@ class Dashboard(QWidget):
     def _build_instrument(self, actions: Actions) -> QWidget:
         self.waveform, self.rate, self.filters = Waveform(), RateCard(), FilterPanel()
         self._title, self.caption = Label(bold=True), Label(tone="muted").shrinkable()
+        self.scale = Label(tone="muted").shrinkable()
         self.filters.setFixedWidth(self.rate.maximumWidth())
-        wave_card = Card(row(self._title, None, self.caption), (self.waveform, 1))
+        wave_card = Card(row(self._title, self.scale, None, self.caption), (self.waveform, 1))
 
         self.overview, self.position, self.speed = Overview(), Label(), QComboBox()
         self.speed.addItems([f"{speed:g}\N{MULTIPLICATION SIGN}" for speed in SPEEDS])
@@ -174,8 +176,13 @@ class Dashboard(QWidget):
         self.welcome_text.setText(text)
         self._pages.setCurrentIndex(0)
 
-    def show_title(self, stage: str, stages: bool) -> None:
-        self._title.setText("Stages" if stages else _TITLES.get(stage, ""))
+    def show_title(self, curves: tuple[str, ...], stages: bool) -> None:
+        first, waveform = next(iter(curves), ""), self.waveform
+        title = "ECG and pulse" if (first, PULSE) == curves else _TITLES.get(first, "")
+        self._title.setText("Stages" if stages else title)
+        unit = "ms" if first == "intervals" else waveform.unit or "arbitrary units"
+        legend = waveform.lanes[0].paper_legend if waveform.lanes else ""
+        self.scale.setText("" if stages else "  ·  ".join(filter(None, (unit, legend))))
 
     def show_instrument(self, reviewing: bool, stages: bool) -> None:
         self._pages.setCurrentIndex(1)

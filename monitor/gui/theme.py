@@ -29,9 +29,7 @@ class Theme:
             Quality.TOO_NOISY: self.caution,
             Quality.CLIPPING: self.caution,
         }
-        colour = QColor(colours.get(quality, self.alarm))
-        colour.setAlpha(0 if quality == Quality.GOOD else 55)
-        return colour
+        return tinted(colours.get(quality, self.alarm), 0 if quality == Quality.GOOD else 55)
 
 
 LIGHT = Theme(
@@ -42,6 +40,12 @@ DARK = Theme(
     window="#0e1218", card="#171d26", border="#2b3543", text="#e8edf3", muted="#93a1b3",
     trace="#36d6b5", accent="#6aa7ff", good="#4ade80", caution="#f5b342", alarm="#ff5c77",
 )  # fmt: skip
+
+
+def tinted(colour: str, alpha: int) -> QColor:
+    made = QColor(colour)
+    made.setAlpha(alpha)
+    return made
 
 
 def pick_theme(name: str) -> Theme:
@@ -73,11 +77,11 @@ def apply_theme(window: QWidget, theme: Theme) -> None:
         #card {{ background: {theme.card}; border: 1px solid {theme.border}; border-radius: 8px; }}
         #banner {{ background: {theme.card}; border: 1px solid {theme.accent};
                    border-radius: 8px; }}
-        QPushButton, QToolButton {{ background: {theme.card}; color: {theme.text};
+        QPushButton, ActionButton {{ background: {theme.card}; color: {theme.text};
             border: 1px solid {theme.border}; border-radius: 6px; padding: 5px 12px; }}
-        QPushButton:hover, QToolButton:hover, QPushButton:focus {{ border-color: {theme.accent}; }}
-        QToolButton:checked {{ border-color: {theme.accent}; color: {theme.accent}; }}
-        QPushButton:disabled, QToolButton:disabled {{ color: {theme.muted};
+        QPushButton:hover, ActionButton:hover, QPushButton:focus {{ border-color: {theme.accent}; }}
+        ActionButton:checked {{ border-color: {theme.accent}; color: {theme.accent}; }}
+        QPushButton:disabled, ActionButton:disabled {{ color: {theme.muted};
             background: transparent; }}
         #record:enabled {{ background: {theme.alarm}; border-color: {theme.alarm};
             color: {theme.card}; font-weight: bold; }}
@@ -88,5 +92,6 @@ def apply_theme(window: QWidget, theme: Theme) -> None:
         QTabBar::tab:selected {{ color: {theme.text}; border-bottom: 2px solid {theme.accent}; }}
         #marker {{ border: 1px solid {theme.border}; border-radius: 6px; padding: 4px; }}
         QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
+        QScrollArea {{ border: none; }}
         QStatusBar::item {{ border: none; }}
     """)

@@ -57,8 +57,12 @@ class Label(QLabel):
         return self
 
 
+class ActionButton(QToolButton):
+    """A class for the style sheet to name. Its padding would blank the icons of Qt's own."""
+
+
 def button(action: QAction, name: str = "") -> QToolButton:
-    made = QToolButton()
+    made = ActionButton()
     made.setDefaultAction(action)
     made.setObjectName(name)
     made.setFocusPolicy(Qt.FocusPolicy.TabFocus)

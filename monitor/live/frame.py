@@ -3,12 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from monitor.live.traces import Curve, TraceBuffer, group_for
 from monitor.model.block import Floats
 
+PULSE = "pulse"  # the trace of a pulse wave that was taken beside an ECG
 # The stages that make a signal's everyday picture; the first carries the beat marks.
-EVERYDAY_STAGES = {"ppg": ("centred", "envelope"), "ecg": ("clean",)}
-RAW_ONLY = ("raw",)
+EVERYDAY_STAGES = {"ppg": ("centred", "envelope"), "ecg": ("clean", PULSE)}
+RAW_ONLY = ("raw", PULSE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,4 +38,8 @@ def cut_frame(
         for name in names
     }
     first, stop = beats_s.searchsorted(span_s)
-    return Frame(*span_s, curves, beats_s[first:stop])
+    shown_s, heights = beats_s[first:stop], np.full(stop - first, np.nan)
+    if name := next(iter(curves), None):
+        known = curves[name].values[np.isfinite(curves[name].values)]
+        heights = traces[name].peaks_at(shown_s, known.mean() if len(known) else 0.0)
+    return Frame(*span_s, curves, shown_s, heights)

@@ -8,6 +8,8 @@ import numpy as np
 from monitor.model.block import Floats
 from monitor.model.curves import Trace
 
+_PEAK_REACH_S = 0.02  # a filter moves a peak by less than this
+
 
 @dataclass(frozen=True, eq=False)
 class Curve:
@@ -99,6 +101,16 @@ class TraceBuffer:
     def curve(self, start_s: float, end_s: float, group: int) -> Curve:
         curve = _grouped(self.trace, start_s, end_s, group, self._first)
         return Curve(curve.times_s, curve.values, self, group)
+
+    def peaks_at(self, times_s: Floats, centre: float) -> Floats:
+        """The sample next to each time that is farthest from `centre`; NaN where none has come."""
+        trace, reach = self.trace, round(_PEAK_REACH_S * self.rate_hz)
+        if not len(trace.values):
+            return np.full(len(times_s), np.nan)
+        middles = np.round((times_s - trace.start_s) * self.rate_hz).astype(int)
+        near = trace.values.take(np.add.outer(middles, np.arange(-reach, reach + 1)), mode="clip")
+        peaks = near[np.arange(len(near)), np.fmax(np.abs(near - centre), 0).argmax(axis=1)]
+        return np.where((middles >= 0) & (middles < len(trace.values)), peaks, np.nan)
 
     @property
     def end_s(self) -> float:

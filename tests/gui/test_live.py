@@ -63,7 +63,7 @@ def test_a_pulse_shows_its_beats_rate_spectrum_and_trend(window, send):
     dashboard = window.dashboard
     assert shown_bpm(window) == pytest.approx(72, abs=2)
     assert list(dashboard.waveform.frame.curves) == ["centred", "envelope"]
-    assert len(dashboard.waveform.lanes[0].strip.beats_s) in (9, 10)
+    assert len(dashboard.waveform.lanes[0].strip.beats) in (9, 10)
     assert 60 * dashboard.spectrum.spectrum.peak_hz == pytest.approx(72, abs=3)
     assert np.nanmedian(dashboard.trend.line.yData) == pytest.approx(72, abs=2)
     dashboard.tabs.setCurrentIndex(SPECTROGRAM_TAB)
@@ -209,6 +209,6 @@ def test_the_scrolled_picture_is_the_one_that_a_full_redraw_gives(window, send, 
     for start in range(12_800, 14_080, 128):
         send(SAMPLES[start : start + 128])
         scrolled = pixels()
-    window.dashboard.waveform.lanes[0].strip.update()
+    window.dashboard.waveform.lanes[0].strip.paint_afresh()
     assert (scrolled < 100).mean() > 0.005
     assert (np.abs(pixels() - scrolled) > 100).mean() < 0.0002

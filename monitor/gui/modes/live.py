@@ -151,11 +151,7 @@ class LiveMode(QObject):
             self._soon.start()
         if scope is None or self._dashboard.welcoming or now_s - self._drawn_s < _SHORTEST_FRAME_S:
             return
-        if (scope, scope.beat_count) != self._framed or now_s - self._framed_s > _FRAME_EVERY_S:
-            self._draw_waveform()
-        elif self.in_front and not self.paused:
-            self._drawn_s = now_s
-            self._dashboard.waveform.scroll_to(scope.now_s)
+        self._draw_waveform(afresh=False)
 
     def _redraw_if_quiet(self) -> None:
         if time.monotonic() - self._heard_s > _FRAME_EVERY_S:
@@ -171,16 +167,14 @@ class LiveMode(QObject):
         if self.in_front:
             self._show_signal()
 
-    def _draw_waveform(self) -> None:
+    def _draw_waveform(self, afresh: bool = True) -> None:
         self._drawn_s, scope = time.monotonic(), self.follower.scope
         if scope is None or not self.in_front:
             return
-        self._framed, self._framed_s = (scope, scope.beat_count), self._drawn_s
         self._view.listen(scope)
         if not self.paused:
             span_s = min(max(self._preferences.span_s, _NARROWEST_S), WIDEST_RUNNING_S)
-            now_s = scope.now_s
-            self._view.draw_waveform(scope, (now_s - span_s, now_s), self._markers, live=True)
+            self._view.play(scope, span_s, self._markers, afresh)
 
     def _show_signal(self) -> None:
         dashboard, follower = self._dashboard, self.follower

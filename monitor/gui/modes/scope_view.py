@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from monitor.live.scope import Scope
 
 WIDEST_RUNNING_S = 30.0
+FRAME_EVERY_S = 0.4  # and at each beat; in between, the waveform only scrolls
+_PANELS_EVERY_S = 0.25  # at most, however fast a replay runs
 _TREND_SPANS_S = (60, 120, 300)
 
 
@@ -28,6 +31,16 @@ class ScopeView:
         self.sound = Sound()
         self._heard: tuple[Scope, int, float] | None = None  # scope, beats, latest reading
         self._charted: tuple[Scope, float, int] | None = None
+        self._framed: tuple[Scope, int, float] | None = None  # scope, beats, span
+        self._framed_s = self._paneled_s = 0.0
+        self._paneled: object = None
+        self._signal = "ppg"
+
+    def describe(self, signal: str, unit: str, full_scale: float | None) -> None:
+        """What the samples that are drawn from now on are."""
+        self._signal = signal
+        self._dashboard.waveform.unit = unit or ("ADC counts" if full_scale else "")
+        self._actions.grid.setEnabled(signal == "ecg")
 
     def stages_for(self, signal: str) -> tuple[str, ...] | None:
         if self._actions.stages.isChecked():
@@ -36,8 +49,30 @@ class ScopeView:
 
     def draw_frame(self, frame: Frame, markers: Sequence[Marker], live: bool = False) -> None:
         stages = self._actions.stages.isChecked()
-        self._dashboard.waveform.draw(frame, stages, markers, live)
-        self._dashboard.show_title(next(iter(frame.curves), ""), stages)
+        waveform = self._dashboard.waveform
+        waveform.on_paper = self._signal == "ecg" and self._actions.grid.isChecked()
+        waveform.draw(frame, stages, markers, live)
+        self._dashboard.show_title(tuple(frame.curves), stages)
+        self._framed = None
+
+    def play(
+        self, scope: Scope, span_s: float, markers: Sequence[Marker], afresh: bool = False
+    ) -> None:
+        """Move the waveform on to the scope's present. `afresh` after a change of settings."""
+        now_s, framed = time.monotonic(), (scope, scope.beat_count, span_s)
+        if afresh or framed != self._framed or now_s - self._framed_s > FRAME_EVERY_S:
+            self.draw_waveform(scope, (scope.now_s - span_s, scope.now_s), markers, live=True)
+            self._framed, self._framed_s = framed, now_s
+        else:
+            self._dashboard.waveform.scroll_to(scope.now_s)
+
+    def panels_due(self, scope: Scope) -> bool:
+        """True once for each new reading, which is when the rate and its charts change."""
+        now_s, state = time.monotonic(), news_of(scope)
+        if state == self._paneled or now_s - self._paneled_s < _PANELS_EVERY_S:
+            return False
+        self._paneled, self._paneled_s = state, now_s
+        return True
 
     def draw_waveform(
         self, scope: Scope, span_s: tuple[float, float], markers: Sequence[Marker], live: bool
@@ -89,3 +124,8 @@ class ScopeView:
             self.sound.play(ALERT)
         elif scope.beat_count > before[1] and self._actions.beep.isChecked():
             self.sound.play(BEAT)
+
+
+def news_of(scope: Scope) -> object:
+    """Changes whenever the panels have something new to show."""
+    return scope, scope.lead_off, scope.readings[-1].time_s if scope.readings else None

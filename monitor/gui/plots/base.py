@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QGraphicsItem
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 
+from monitor.gui.plots.marker_labels import rows_for, shortened
 from monitor.gui.theme import Theme
+from monitor.gui.theme import tinted as tinted
 from monitor.model.block import Floats
 from monitor.model.recording import Marker
 from monitor.model.verdicts import Codes, Quality
@@ -51,31 +51,33 @@ class Gestures(pg.ViewBox):
     def __init__(self) -> None:
         super().__init__(enableMouse=False, enableMenu=False, defaultPadding=0)
         self._selects = False
+        self.origin_s = 0.0  # the time at the axis's zero, which is "now" on a running plot
         self.modifiers = Qt.KeyboardModifier.NoModifier  # as the present drag began
+
+    def _time_s(self, scene_position: QPointF) -> float:
+        return self.origin_s + float(self.mapSceneToView(scene_position).x())
 
     def mouseClickEvent(self, event: Any) -> None:  # noqa: ANN401 (pyqtgraph has no types)
         if event.button() == Qt.MouseButton.LeftButton:
             event.accept()
             signal = self.double_clicked if event.double() else self.clicked
-            signal.emit(self.mapSceneToView(event.scenePos()).x())
+            signal.emit(self._time_s(event.scenePos()))
 
     def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:  # noqa: ANN401
         event.accept()
-        now_s = self.mapSceneToView(event.scenePos()).x()
+        now_s = self._time_s(event.scenePos())
         if event.isStart():  # letting go of Shift first must not turn a selection into a move
             self.modifiers = event.modifiers()
             shifted = bool(self.modifiers & Qt.KeyboardModifier.ShiftModifier)
             self._selects = shifted or event.button() == Qt.MouseButton.RightButton
         if self._selects:
-            self.selecting.emit(
-                self.mapSceneToView(event.buttonDownScenePos()).x(), now_s, event.isFinish()
-            )
+            self.selecting.emit(self._time_s(event.buttonDownScenePos()), now_s, event.isFinish())
         else:
-            self.dragged.emit(self.mapSceneToView(event.lastScenePos()).x(), now_s)
+            self.dragged.emit(self._time_s(event.lastScenePos()), now_s)
 
     def wheelEvent(self, event: Any, axis: int | None = None) -> None:  # noqa: ANN401
         event.accept()
-        self.zoomed.emit(self.mapSceneToView(event.scenePos()).x(), 0.8 ** (event.delta() / 120))
+        self.zoomed.emit(self._time_s(event.scenePos()), 0.8 ** (event.delta() / 120))
 
 
 class Plot(pg.PlotWidget):
@@ -95,7 +97,6 @@ class Plot(pg.PlotWidget):
         for name in ("left", "bottom"):
             self.getAxis(name).setStyle(maxTickLevel=0, tickLength=4)
             self.getAxis(name).enableAutoSIPrefix(False)
-            self.getAxis(name).setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         # The background is painted here, so Qt need not repaint the panels behind it.
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.getAxis("left").setTickDensity(1.3)
@@ -145,12 +146,6 @@ def rate_range_bpm(bpm: Floats) -> tuple[float, float]:
     return float(known.min() - 6) // 10 * 10, float(known.max() + 16) // 10 * 10
 
 
-def tinted(colour: str, alpha: int) -> QColor:
-    made = QColor(colour)
-    made.setAlpha(alpha)
-    return made
-
-
 class Overlay:
     """A review's marks on a time plot: poor seconds, markers, the selection and the cursor."""
 
@@ -162,6 +157,8 @@ class Overlay:
         self._markers: list[tuple[pg.InfiniteLine, pg.TextItem]] = []
         self._colours = np.zeros((len(Quality), 4), np.uint8)
         self._marker_colour = ""
+        self._marked: Sequence[Marker] = ()
+        plot.gestures.sigResized.connect(lambda: self.show_markers(self._marked))
         self.hide()
 
     def set_theme(self, theme: Theme) -> None:
@@ -196,6 +193,7 @@ class Overlay:
             self._shades.setRect(QRectF(first, bottom, len(worst) * group, top - bottom))
 
     def show_markers(self, markers: Sequence[Marker]) -> None:
+        self._marked = markers
         if not markers and not self._markers:
             return
         (start_s, end_s), (_, top) = self._plot.gestures.viewRange()
@@ -206,8 +204,19 @@ class Overlay:
                 self._plot.gestures.removeItem(item)
         while len(self._markers) < len(shown):
             self._markers.append((self._plot.add(pg.InfiniteLine()), self._plot.add(pg.TextItem())))
-        for marker, (line, text) in zip(shown, self._markers, strict=True):
+        metrics, width = self._plot.fontMetrics(), self._plot.gestures.width()
+        names = [shortened(marker.text, metrics) for marker in shown]
+        places = [(marker.time_s - start_s) / (end_s - start_s) * width for marker in shown]
+        spans = [
+            (x - pixels, x) if x + pixels > width else (x, x + pixels)
+            for x, (_, pixels) in zip(places, names, strict=True)
+        ]
+        rows = rows_for(spans, int(self._plot.gestures.height()) // metrics.height() - 1)
+        for index, (line, text) in enumerate(self._markers):
             line.setPen(self._marker_colour, style=Qt.PenStyle.DashLine)
-            line.setValue(marker.time_s)
-            text.setText(marker.text, self._marker_colour)
-            text.setPos(marker.time_s, top)
+            line.setValue(shown[index].time_s)
+            text.setVisible(rows[index] is not None)
+            text.setText(names[index][0], self._marker_colour)
+            text.setPos(shown[index].time_s, top)
+            lower = (rows[index] or 0) * metrics.height() / text.textItem.boundingRect().height()
+            text.setAnchor((spans[index][0] < places[index], -lower))

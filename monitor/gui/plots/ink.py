@@ -55,7 +55,7 @@ def finite_points(x: ArrayLike, y: ArrayLike) -> list[QPointF]:
     return [QPointF(*pair) for pair in pairs[np.isfinite(pairs).all(axis=1)].tolist()]
 
 
-class _ViewItem(pg.GraphicsObject):
+class ViewItem(pg.GraphicsObject):
     """An item that covers its view."""
 
     def __init__(self) -> None:
@@ -79,7 +79,7 @@ class _ViewItem(pg.GraphicsObject):
         raise NotImplementedError
 
 
-class Lines(_ViewItem):
+class Lines(ViewItem):
     def __init__(self) -> None:
         super().__init__()
         self.theme = LIGHT
@@ -93,7 +93,7 @@ class Lines(_ViewItem):
         paint_curves(painter, self._curves, to_pixels, self.theme)
 
 
-class Dots(_ViewItem):
+class Dots(ViewItem):
     def __init__(self, size: float) -> None:
         super().__init__()
         self._pen = QPen(round_pen("black", size))

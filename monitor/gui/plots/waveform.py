@@ -1,6 +1,7 @@
 """The waveform with its beats, alone or with every stage of the method below it."""
 
 from collections.abc import Sequence
+from math import isfinite
 
 import numpy as np
 import pyqtgraph as pg
@@ -9,10 +10,11 @@ from PySide6.QtWidgets import QWidget
 
 from monitor.gui.plots.base import Gestures, Overlay, Plot
 from monitor.gui.plots.ink import BEAT_PIXELS, Dots, Lines
+from monitor.gui.plots.paper import Paper, PaperItem
 from monitor.gui.plots.strip import Strip
 from monitor.gui.theme import LIGHT, Theme
 from monitor.gui.widgets import column
-from monitor.live.frame import Frame
+from monitor.live.frame import PULSE, Frame
 from monitor.live.traces import Curve
 from monitor.model.block import Floats
 from monitor.model.recording import Marker
@@ -27,6 +29,7 @@ class Lane(Plot):
 
     def __init__(self) -> None:
         super().__init__()
+        self._paper = self.add(PaperItem())
         self._lines = self.add(Lines())
         self.overlay = Overlay(self)
         self.dots = self.add(Dots(6))
@@ -40,12 +43,25 @@ class Lane(Plot):
     def set_theme(self, theme: Theme) -> None:
         super().set_theme(theme)
         self.overlay.set_theme(theme)
-        self._lines.theme = theme
+        self._lines.theme = self._paper.theme = theme
         self.strip.set_theme(theme)
         self.dots.set_colour(theme.trace)
         self.beats.set_colour(theme.alarm)
         self._name.setColor(theme.text)
         self._name.fill = pg.mkBrush(theme.card)
+
+    def set_paper(self, paper: Paper | None) -> None:
+        if paper != self._paper.paper:
+            self.strip.paper = self._paper.paper = paper
+            self._paper.update()
+
+    @property
+    def paper_legend(self) -> str:
+        if self._paper.paper is None:
+            return ""
+        (start_s, end_s), (bottom, top) = self.gestures.viewRange()
+        width, height = self.gestures.width(), self.gestures.height()
+        return self._paper.paper.legend(width / (end_s - start_s), height / (top - bottom))
 
     def set_name(self, name: str) -> None:
         self.strip.name = name
@@ -66,14 +82,20 @@ class Lane(Plot):
         self.show_range(xRange=(-length_s, 0) if live else span_s)
         self.fit_values(np.concatenate([curve.values for curve in curves]), steady=True)
         self.strip.setVisible(live)
-        if live:
-            self.strip.show_frame(curves, beats_s, markers, span_s, self.value_range)
-            return
+        self.gestures.origin_s = span_s[1] if live else 0.0
         line = curves[0]
+        heights = line.peaks_at(beats_s) if beat_heights is None else beat_heights[: len(beats_s)]
+        if live:
+            beats = [
+                (x, y)
+                for x, y in zip(beats_s.tolist(), heights.tolist(), strict=True)
+                if isfinite(y)
+            ]
+            self.strip.show_frame(curves, beats, markers, span_s, self.value_range)
+            return
         self._lines.show_curves(curves)
         dotted = slice(None if len(line.values) < _MOST_DOTS and len(curves) == 1 else 0)
         self.dots.place(line.times_s[dotted], line.values[dotted])
-        heights = line.peaks_at(beats_s) if beat_heights is None else beat_heights[: len(beats_s)]
         self.beats.place(beats_s, heights)
         self.overlay.show_markers(markers)
 
@@ -94,9 +116,11 @@ class Waveform(QWidget):
         self.setLayout(self._layout)
         self._theme = LIGHT
         self._groups: list[list[str]] = []
+        self._stages = False
         self.lanes: list[Lane] = []
         self.frame: Frame | None = None
         self.unit = ""  # of the samples; empty where the source does not state one
+        self.on_paper = False  # whether the first lane has the grid of ECG paper
         self.end_s = 0.0  # the latest time on the screen
 
     @property
@@ -112,8 +136,9 @@ class Waveform(QWidget):
     def draw(self, frame: Frame, stages: bool, markers: Sequence[Marker], live: bool) -> None:
         """A live view keeps its axis still, counting back from now, and scrolls."""
         self.frame, self.end_s = frame, frame.end_s
-        groups = _stage_groups(list(frame.curves)) if stages else [list(frame.curves)]
-        self._arrange([group for group in groups if group], stages)
+        self._arrange(_lane_groups(list(frame.curves)), stages)
+        if self.lanes:
+            self.lanes[0].set_paper(Paper(self.unit) if self.on_paper and not stages else None)
         beats_s = frame.beats_s[: 0 if len(frame.beats_s) > _MOST_BEAT_MARKS else None]
         for lane, names in zip(self.lanes, self._groups, strict=False):
             curves = [frame.curves[name] for name in names]
@@ -126,6 +151,7 @@ class Waveform(QWidget):
         """Between two live frames."""
         self.end_s = end_s
         for lane in self.lanes[: len(self._groups)]:
+            lane.gestures.origin_s = end_s
             lane.strip.scroll_to(end_s)
 
     def show_review_marks(
@@ -139,10 +165,10 @@ class Waveform(QWidget):
         for lane in self.lanes:
             lane.overlay.hide()
 
-    def _arrange(self, groups: list[list[str]], named: bool) -> None:
-        if groups == self._groups:
+    def _arrange(self, groups: list[list[str]], stages: bool) -> None:
+        if (groups, stages) == (self._groups, self._stages):
             return
-        self._groups = groups
+        self._groups, self._stages = groups, stages
         while len(self.lanes) < len(groups):
             lane = Lane()
             lane.set_theme(self._theme)
@@ -155,10 +181,12 @@ class Waveform(QWidget):
             lane.showAxis("bottom", last)
             self._layout.setStretch(index, 13 if last else 10)
             if index < len(groups):
-                lane.set_name(" and ".join(groups[index]) if named and len(groups) > 1 else "")
+                everyday = "Pulse" if groups[index] == [PULSE] else "ECG"
+                name = " and ".join(groups[index]) if stages else everyday
+                lane.set_name(name if len(groups) > 1 else "")
 
 
-def _stage_groups(names: list[str]) -> list[list[str]]:
+def _lane_groups(names: list[str]) -> list[list[str]]:
     """A level shares the lane of the stage that it is compared with."""
     groups: list[list[str]] = []
     for name in names:
