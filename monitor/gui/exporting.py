@@ -12,7 +12,21 @@ from monitor.gui.dashboard import Banner
 from monitor.gui.tasks import Tasks
 
 if TYPE_CHECKING:
+    from monitor.gui.modes.review import ReviewMode
     from monitor.review.document import Document
+
+
+class Exporter:
+    def __init__(self, window: QWidget, review: ReviewMode, tasks: Tasks, banner: Banner) -> None:
+        self._window, self._review, self._tasks, self._banner = window, review, tasks, banner
+
+    def ask(self) -> None:
+        if self._review.document is not None:
+            ask_where(self._window, self._review.document, self.export_to)
+
+    def export_to(self, out: Path) -> None:
+        if self._review.document is not None:
+            export_to(self._review.document, out, self._tasks, self._banner)
 
 
 def ask_where(window: QWidget, document: Document, chosen: Callable[[Path], None]) -> None:

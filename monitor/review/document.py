@@ -5,7 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from monitor.analysis.correcting import SAME_BEAT_S, apply_corrections, nearest_beat
+from monitor.analysis.correcting import (
+    SAME_BEAT_S,
+    SavedCorrections,
+    apply_corrections,
+    nearest_beat,
+)
 from monitor.analysis.whole import Progress, analyze_uncorrected
 from monitor.dsp.choices import Choices
 from monitor.dsp.methods import find_method
@@ -20,7 +25,7 @@ from monitor.model.recording import ReadOptions, Recording
 from monitor.model.verdicts import Codes, Quality
 from monitor.readers.formats import read_recording
 from monitor.review.detail import Detail
-from monitor.storage.corrections import Corrections, load_corrections, save_corrections
+from monitor.storage.corrections import Corrections, position_of
 
 _PICK_S = 0.25  # how near a beat the cursor must be to mean that beat
 _SPECTROGRAM_COLUMNS = 300
@@ -53,27 +58,36 @@ class Document:
         choices: Choices,
         progress: Progress,
     ) -> None:
-        self._options = options
+        self.options = options
         self.path, self.recording, self.filters = path, recording, choices.filters
         self._found = analyze_uncorrected(recording, choices, progress=progress)
         self.detail = Detail(recording, choices.filters)
         self.corrections_problem: str | None = None
         try:
-            self._history = [load_corrections(path, recording.rate_hz)]
+            self._saved = SavedCorrections(path, editing=True)
+            self._saved.see(recording.samples)
+            self._history = [self._saved.choose(self._found)]
         except MonitorError as error:  # the recording still opens; the damaged file is left alone
+            self._saved = SavedCorrections(None)
             self._history, self.corrections_problem = [Corrections()], str(error)
         self._step = 0
         self.analysis = apply_corrections(self._found, self._history[0])
         self._whole_spectrum = self._found.spectrum or self._spectrum(0, recording.duration_s)
 
     def analysed_with(self, choices: Choices, progress: Progress) -> "Document":
-        if choices.signal == self._options.signal:
-            document = Document(self.path, self._options, self.recording, choices, progress)
+        if choices.signal == self.options.signal:
+            document = Document(self.path, self.options, self.recording, choices, progress)
         else:  # the other signal may be another column
-            document = open_document(self.path, self._options, choices, progress)
+            document = open_document(self.path, self.options, choices, progress)
         if document._history[0] == self._history[self._step]:
             document._history, document._step = self._history, self._step
         return document
+
+    @property
+    def notes(self) -> str:
+        """What to tell the user on opening."""
+        said = (*self.analysis.assumptions, *self.analysis.warnings, *self._saved.warnings)
+        return " ".join((*said, self.corrections_problem or "")).strip()
 
     @property
     def has_beats(self) -> bool:
@@ -106,9 +120,10 @@ class Document:
         if beat_s is None:
             return False
         now = self._history[self._step]
-        added_s = tuple(other_s for other_s in now.added_s if other_s != beat_s)
-        own = len(added_s) < len(now.added_s)
-        self._change(Corrections(added_s, now.removed_s if own else (*now.removed_s, beat_s)))
+        at = position_of(beat_s, self.recording.rate_hz)
+        added = tuple(other for other in now.added if other != at)
+        own = len(added) < len(now.added)
+        self._change(Corrections(added, now.removed if own else (*now.removed, at)))
         return True
 
     def add_beat(self, time_s: float) -> bool:
@@ -117,7 +132,9 @@ class Document:
         if self.beat_near(beat_s, SAME_BEAT_S) is not None:
             return False
         now = self._history[self._step]
-        self._change(Corrections((*now.added_s, beat_s), now.removed_s))
+        self._change(
+            Corrections((*now.added, position_of(beat_s, self.recording.rate_hz)), now.removed)
+        )
         return True
 
     def undo(self) -> None:
@@ -183,7 +200,7 @@ class Document:
         if self.corrections_problem:
             raise MonitorError(self.corrections_problem)
         # Saved first: what the window shows is never ahead of the disk.
-        save_corrections(self.path, self.recording.rate_hz, history[step])
+        self._saved.save(history[step])
         self._history, self._step = history, step
         self.analysis = apply_corrections(self._found, history[step])
 

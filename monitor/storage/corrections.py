@@ -1,71 +1,113 @@
-"""The beats that the user added or removed, kept in a file beside the recording."""
+"""What the user changed in review, kept in a file beside the recording. See docs/review.md."""
 
 import json
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, TypeVar
 
 from monitor.model.errors import MonitorError
 from monitor.storage.atomic import staged
+from monitor.storage.fingerprint import Fingerprint
 
 FORMAT_NAME = "heart-monitor corrections"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SUFFIX = ".corrections.json"
+LABELS = ("normal", "ectopic", "doubtful")
 _POSITION_DECIMALS = 6  # a beat may lie between samples
 _LAST_POSITION = 2**53  # beyond this a float no longer tells samples apart
+_MAX_BYTES = 50_000_000  # a week's beats, every one corrected
+
+Placed = tuple[float, str]  # a position, and a label or a marker's text
+_Item = TypeVar("_Item")
 
 
 @dataclass(frozen=True)
 class Corrections:
-    """Times in seconds from the first sample."""
+    """Positions count samples from the first, so that they hold under another sampling rate."""
 
-    added_s: tuple[float, ...] = ()
-    removed_s: tuple[float, ...] = ()
+    added: tuple[float, ...] = ()
+    removed: tuple[float, ...] = ()
+    labels: tuple[Placed, ...] = ()
+    excluded: tuple[tuple[float, float], ...] = ()
+    added_markers: tuple[Placed, ...] = ()
+    removed_markers: tuple[Placed, ...] = ()  # of the recording's own
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Corrections, and what they were made on. Version 1 did not note that."""
+
+    corrections: Corrections
+    fingerprint: Fingerprint | None = None
+    signal: str = ""
+    column: str = ""  # only to name it in messages
+
+
+def position_of(time_s: float, rate_hz: float) -> float:
+    return round(float(time_s * rate_hz), _POSITION_DECIMALS)
 
 
 def corrections_path(recording_path: Path) -> Path:
     return recording_path.with_name(recording_path.name + SUFFIX)
 
 
-def load_corrections(recording_path: Path, rate_hz: float) -> Corrections:
-    """The recording's saved corrections; empty if it has none."""
+def load_entries(recording_path: Path) -> list[Entry]:
+    """All that is saved beside a recording: an entry for each channel that was corrected."""
     path = corrections_path(recording_path)
     try:
+        if not path.exists():
+            return []
+        if not path.is_file() or path.stat().st_size > _MAX_BYTES:
+            raise _damaged(path, "it is too large, or not a file")
         content = json.loads(path.read_bytes())
-    except FileNotFoundError:
-        return Corrections()
     except OSError as error:
         raise MonitorError(
             f"Cannot read the corrections in {path}: {error.strerror}. "
             "Make the file readable, or move it away to go on without them."
         ) from error
+    except UnicodeError as error:
+        raise _damaged(path, "it is not saved as UTF-8") from error
     except (ValueError, RecursionError) as error:
-        raise _damaged(path, "it is not JSON") from error
-    _check_version(content, path)
-    return Corrections(
-        added_s=_times_s(content, "added_samples", rate_hz, path),
-        removed_s=_times_s(content, "removed_samples", rate_hz, path),
-    )
+        raise _damaged(path, f"it is not JSON ({error})") from error
+    channels = [_upgraded(content)] if _version(content, path) == 1 else content.get("channels")
+    if not isinstance(channels, list) or not all(isinstance(each, dict) for each in channels):
+        raise _damaged(path, '"channels" is not a list of objects')
+    return [_entry(fields, path) for fields in channels]
 
 
-def save_corrections(recording_path: Path, rate_hz: float, corrections: Corrections) -> None:
-    """Replace the saved corrections. A file that cannot be loaded is reported and left alone."""
-    if load_corrections(recording_path, rate_hz) == corrections:
-        return
+def save_entries(recording_path: Path, entries: Sequence[Entry]) -> None:
+    """Replace the file in one step; without any entry it is removed."""
+    path = corrections_path(recording_path)
     content = {
         "format": FORMAT_NAME,
         "version": FORMAT_VERSION,
-        "added_samples": _positions(corrections.added_s, rate_hz),
-        "removed_samples": _positions(corrections.removed_s, rate_hz),
+        "channels": [_fields(entry) for entry in entries],
     }
-    with staged(corrections_path(recording_path)) as scratch:
-        scratch.write_text(json.dumps(content, indent=2, allow_nan=False) + "\n", encoding="utf-8")
+    with staged(path) as scratch:
+        if entries:
+            text = json.dumps(content, indent=2, allow_nan=False)
+            scratch.write_text(text + "\n", encoding="utf-8")
+        else:
+            path.unlink(missing_ok=True)
 
 
-def _positions(times_s: tuple[float, ...], rate_hz: float) -> list[float]:
-    return [round(float(time_s * rate_hz), _POSITION_DECIMALS) for time_s in times_s]
+def _fields(entry: Entry) -> dict[str, object]:
+    made, fingerprint = entry.corrections, entry.fingerprint
+    return {
+        "signal": entry.signal,
+        "column": entry.column,
+        "fingerprint": fingerprint and vars(fingerprint),
+        "added_samples": made.added,
+        "removed_samples": made.removed,
+        "labels": made.labels,
+        "excluded_samples": made.excluded,
+        "added_markers": made.added_markers,
+        "removed_markers": made.removed_markers,
+    }
 
 
-def _check_version(content: object, path: Path) -> None:
+def _version(content: object, path: Path) -> int:
     if not isinstance(content, dict) or content.get("format") != FORMAT_NAME:
         raise _damaged(path, "it does not name its format")
     version = content.get("version")
@@ -76,15 +118,68 @@ def _check_version(content: object, path: Path) -> None:
             f"The corrections in {path} were saved by a newer Heart Monitor (version {version} "
             "of the format). Update the program, or move the file away to go on without them."
         )
+    return version
 
 
-def _times_s(content: dict[str, object], key: str, rate_hz: float, path: Path) -> tuple[float, ...]:
-    positions = content.get(key)
-    if not isinstance(positions, list) or not all(
-        type(position) in (int, float) and abs(position) < _LAST_POSITION for position in positions
-    ):
-        raise _damaged(path, f'"{key}" is not a list of sample positions')
-    return tuple(position / rate_hz for position in positions)
+def _upgraded(content: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 had one list of added beats and one of removed beats, for any channel."""
+    beats = {key: content.get(key) for key in ("added_samples", "removed_samples")}
+    return _fields(Entry(Corrections())) | beats
+
+
+def _entry(fields: dict[str, Any], path: Path) -> Entry:
+    def listed(key: str, parse: Callable[[Any], _Item], kind: str) -> tuple[_Item, ...]:
+        items = fields.get(key)
+        try:
+            if not isinstance(items, list | tuple):
+                raise TypeError
+            return tuple(map(parse, items))
+        except (TypeError, ValueError) as error:
+            raise _damaged(path, f'"{key}" is not a list of {kind}') from error
+
+    corrections = Corrections(
+        listed("added_samples", _position, "sample positions"),
+        listed("removed_samples", _position, "sample positions"),
+        listed("labels", _label, f"positions, each with one of {', '.join(LABELS)}"),
+        listed("excluded_samples", _stretch, "pairs of a start and a later end"),
+        listed("added_markers", _placed, "positions, each with a text"),
+        listed("removed_markers", _placed, "positions, each with a text"),
+    )
+    match fields:
+        case {"fingerprint": None}:
+            return Entry(corrections)
+        case {"fingerprint": {"samples": int(count), "sha256": str(digest)}, "signal": str(signal)}:
+            if count > 0:
+                column = str(fields.get("column", ""))
+                return Entry(corrections, Fingerprint(count, digest), signal, column)
+    raise _damaged(path, 'a channel lacks its "signal" or its "fingerprint"')
+
+
+def _position(item: Any) -> float:  # noqa: ANN401 (from JSON)
+    if type(item) not in (int, float) or not abs(item) < _LAST_POSITION:
+        raise ValueError
+    return float(item)
+
+
+def _placed(item: Any) -> Placed:  # noqa: ANN401
+    position, text = item
+    if not isinstance(text, str):
+        raise TypeError
+    return _position(position), text
+
+
+def _label(item: Any) -> Placed:  # noqa: ANN401
+    position, label = _placed(item)
+    if label not in LABELS:
+        raise ValueError
+    return position, label
+
+
+def _stretch(item: Any) -> tuple[float, float]:  # noqa: ANN401
+    start, end = map(_position, item)
+    if start >= end:
+        raise ValueError
+    return start, end
 
 
 def _damaged(path: Path, cause: str) -> MonitorError:
@@ -92,3 +187,13 @@ def _damaged(path: Path, cause: str) -> MonitorError:
         f"The corrections file {path} is damaged: {cause}. "
         "Mend it, or move it away to go on without the corrections."
     )
+
+
+def load_corrections(recording_path: Path, rate_hz: float) -> Corrections:
+    entries = load_entries(recording_path)
+    return entries[0].corrections if entries else Corrections()
+
+
+def save_corrections(recording_path: Path, rate_hz: float, seconds: Corrections) -> None:
+    beats = [tuple(rate_hz * at for at in times) for times in (seconds.added, seconds.removed)]
+    save_entries(recording_path, [Entry(Corrections(beats[0], beats[1]))])
