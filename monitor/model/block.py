@@ -71,6 +71,14 @@ class Block:
         merged: dict[str, Any] = {**self.channels, **channels}
         return Block(**merged)
 
+    def showing(self, wanted: Wanted | None) -> "Block":
+        """Of an ECG with a pulse beside it, what is wanted. Any other block stays as it is."""
+        if self.pulse is None or wanted in (None, "both"):
+            return self
+        if wanted == "ecg":
+            return self.with_channels(pulse=None)
+        return Block(self.pulse, motion=self.motion)
+
     def lost(self, count: int) -> "Block":
         """`count` lost samples in the same channels."""
         return self.map(lambda rows: np.full((count, *rows.shape[1:]), missing_value(rows)))

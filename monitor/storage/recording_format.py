@@ -51,7 +51,7 @@ class BodyEncoder:
         self._gap = 0
         self._lead_off = False
         self._motion = np.full(3, np.nan)
-        self._has_second_channel: bool | None = None
+        self._has_second_column: bool | None = None
 
     @property
     def open_gap(self) -> str:
@@ -93,14 +93,15 @@ class BodyEncoder:
         return {row: note("motion", " ".join(_texts(now[row]))) for row in rows}
 
     def _sample_lines(self, block: Block) -> str:
-        if self._has_second_channel is None:  # numpy.loadtxt needs one width throughout
-            self._has_second_channel = block.second_channel is not None
-        lines = _texts(block.samples)
-        if self._has_second_channel:
-            second = block.second_channel
+        second = block.second_channel if block.pulse is None else block.pulse
+        lines, said = _texts(block.samples), ""
+        if self._has_second_column is None:  # numpy.loadtxt needs one width throughout
+            self._has_second_column = second is not None
+            said = "" if block.pulse is None else note("second_column", "pulse")
+        if self._has_second_column:
             others = ["nan"] * len(lines) if second is None else _texts(second)
             lines = [f"{first} {other}" for first, other in zip(lines, others, strict=True)]
-        return "\n".join(lines) + "\n"
+        return said + "\n".join(lines) + "\n"
 
 
 def _texts(values: Floats) -> list[str]:

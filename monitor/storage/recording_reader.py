@@ -10,7 +10,16 @@ import numpy as np
 
 from monitor.lines.fast_numbers import Lines, floats
 from monitor.lines.text_file import Text, decode
-from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Block, Floats, Indices, Signal
+from monitor.model.block import (
+    MAX_RATE_HZ,
+    MIN_RATE_HZ,
+    Block,
+    Floats,
+    Indices,
+    Signal,
+    Wanted,
+    main_signal,
+)
 from monitor.model.errors import AmbiguousFileError, MonitorError
 from monitor.model.recording import Marker, ReadOptions, RecordingInfo
 from monitor.model.regrouping import regrouped, repeated
@@ -41,6 +50,10 @@ class RecordingInput:
         self._width = 0
         self._has_motion = False
         self._scan()
+        self._paired = self._width == 2 and (
+            options.signal == "both" or self._notes.get(b"second_column") == b"pulse"
+        )
+        self._columns = ("ECG", "pulse") if self._paired else ("1", "2")[: max(self._width, 1)]
         self._channels = self._chosen_channels(options)
         self.progress = 0.0
         self._opened = self.info = self._describe(options)
@@ -67,11 +80,21 @@ class RecordingInput:
                 piece, started = b"#" + piece[title.end() :], True
             if piece.endswith(b"\n") or b"end" in self._notes:  # else the last line is torn
                 for block in body.read(piece):
-                    both = (block.samples, block.second_channel)
-                    first, second = (*(both[n] for n in self._channels), None)[:2]
-                    assert first is not None
-                    yield block.with_channels(samples=first, second_channel=second)
+                    yield self._chosen(block)
             self.progress = self._text.progress
+
+    def _chosen(self, block: Block) -> Block:
+        both = (block.samples, block.second_channel)
+        first, second = (*(both[n] for n in self._channels), None)[:2]
+        if not self._paired:
+            return block.with_channels(samples=first, second_channel=second)
+        paired = block.with_channels(pulse=block.second_channel, second_channel=None)
+        return paired.showing(self._wanted)
+
+    @property
+    def _wanted(self) -> Wanted:
+        """Of an ECG and a pulse."""
+        return "both" if len(self._channels) == 2 else "ppg" if self._channels[0] else "ecg"
 
     def _scan(self) -> None:
         lost = 0
@@ -114,16 +137,24 @@ class RecordingInput:
             self._notes[key] = value
 
     def _chosen_channels(self, options: ReadOptions) -> list[int]:
-        names = ("1", "2")[: max(self._width, 1)]
+        names = self._columns
+        if options.signal == "both" and not self._paired:
+            raise MonitorError(
+                f"{self._text.path} holds one signal, not an ECG and a pulse. Change --signal."
+            )
+        places = {key: n for n, name in enumerate(names) for key in (name.lower(), str(n + 1))}
         for column in options.columns:
-            if column.strip() not in names:
+            if column.strip().lower() not in places:
                 raise AmbiguousFileError(
                     f"{self._text.path} has no column {column!r}. "
                     f"Leave out --column, or give {' or '.join(names)}.",
                     "column",
                     names,
                 )
-        return [names.index(column.strip()) for column in options.columns or names]
+        if self._paired and not options.columns and options.signal in ("ecg", "ppg"):
+            return [int(options.signal == "ppg")]
+        chosen = [places[column.strip().lower()] for column in options.columns or names]
+        return sorted(set(chosen)) if self._paired else chosen
 
     def _describe(self, options: ReadOptions) -> RecordingInfo:
         notes, assumptions = self._notes, self._assumptions
@@ -136,6 +167,8 @@ class RecordingInput:
         if measured_hz and not options.rate_hz:
             assumptions.append(f"The rate, {rate_hz:.6g} Hz, was measured while recording.")
         signal = _SIGNALS.get(notes.get(b"signal", b"").lower())
+        if self._paired:
+            signal = main_signal(self._wanted)
         if not signal and (signal := _SIGNALS.get(notes.get(b"inferred_signal", b""))):
             assumptions.append(f"The signal was inferred to be {signal.upper()} while recording.")
         try:
@@ -149,6 +182,9 @@ class RecordingInput:
             started=started,
             device=_text(notes.get(b"device", b"")),
             unit=_text(notes.get(b"unit", b"")),
+            full_scale=_count(notes.get(b"full_scale", b"")),
+            columns=self._columns,
+            chosen=tuple(self._columns[n] for n in self._channels),
             simulated=notes.get(b"simulated", b"").lower() == b"true",
             assumptions=tuple(assumptions),
         )
