@@ -17,6 +17,7 @@ from monitor.model.block import Block, Signal
 from monitor.model.regrouping import merged
 
 if TYPE_CHECKING:
+    from monitor.live.lsl import Publisher
     from monitor.live.scope import Scope
     from monitor.live.session import Session
 
@@ -41,6 +42,7 @@ class Follower:
         self.scope: Scope | None = None
         self.inferred: Signal | None = None
         self.lost_samples = 0
+        self.publisher: Publisher | None = None  # set it to publish on Lab Streaming Layer
         self.fault = ""  # what to tell the user of the first failure
 
     @property
@@ -78,8 +80,14 @@ class Follower:
     def catch_up(self, session: Session) -> bool:
         """Handle what the session has queued; False if there was nothing."""
         events = session.take_events()
+        if self.publisher is not None:  # first: the analysis would make its timestamps late
+            with self.surviving():
+                self.publisher.push(events, self.info, self._count)
         # A backlog goes through in large blocks, or a fast source would outrun the screen.
         self.handle(merged(events) if len(events) > _BACKLOG_EVENTS else events)
+        if self.publisher is not None and self.scope is not None:
+            with self.surviving():
+                self.publisher.push_beats(self.scope)
         if self.inferred and self._votes >= _VOTES_TO_SETTLE:
             session.note_inferred(self.inferred)
         return bool(events)
@@ -115,7 +123,7 @@ class Follower:
         self._recent_count += len(block)
         while self._recent_count - len(self._recent[0]) > _REPLAYED_S * rate_hz:
             self._recent_count -= len(self._recent.popleft())
-        self.scope.push(block)
+        self.scope.push(block.showing(self.choices.signal))
         second = int(self._count / rate_hz)
         if second > second_before and second >= _INFERENCE_SOONEST_S and not self.stated_signal:
             self._infer(self.scope)
@@ -146,7 +154,7 @@ class Follower:
         )
         self.scope.clock_ratio = (self.info.true_rate_hz or rate_hz) / rate_hz
         for block in self._recent:
-            self.scope.push(block)
+            self.scope.push(block.showing(self.choices.signal))
 
 
 def _describe(error: BaseException) -> str:

@@ -40,6 +40,7 @@ class Scope:
         self._beats_s: deque[float] = deque(maxlen=_KEPT_BEATS)
         self.clock_ratio = 1.0  # the true sampling rate over `rate_hz`
         self.beat_count = 0  # of trusted beats, which are the ones to sound
+        self.trusted_s: deque[float] = deque(maxlen=_KEPT_BEATS)
         self.traces: dict[str, TraceBuffer] = {}
         self.readings: deque[Reading] = deque(maxlen=TREND_S)
         self.spectra: deque[tuple[float, Spectrum]] = deque(maxlen=TREND_S)
@@ -106,7 +107,9 @@ class Scope:
             self._keep(name, trace)
         if len(update.beats):
             self._beats_s.extend(update.beat_times_s.tolist())
-            self.beat_count += int(np.count_nonzero(update.beats.trust == Trust.TRUSTED))
+            trusted_s = update.beat_times_s[update.beats.trust == Trust.TRUSTED]
+            self.trusted_s.extend(trusted_s.tolist())
+            self.beat_count += len(trusted_s)
         if not len(update.quality):
             return
         self.readings.extend(
