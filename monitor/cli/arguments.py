@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 SLOWEST_SPEED, FASTEST_SPEED = 0.25, 16.0
 _WANTED = (*SIGNALS, "both")
+_SENSORS = ("analog", "max30102")
 _PORT_HELP = "such as COM3 or /dev/ttyUSB0 (default: find the board)"
 # An option may stand before or after the command, so no parser sets a default of its own.
 _DEFAULTS = {
@@ -44,6 +45,8 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
         parser.error(
             "--demo is a board of its own: leave out --port, --baud, --send, --rate and columns"
         )
+    if arguments.sensor and not arguments.demo and arguments.command not in ("sketch", "upload"):
+        parser.error("--sensor goes with --demo, sketch or upload; a board says what it has")
     try:
         arguments.filters = FilterSettings(**{key: given[key] for key in SETTINGS if key in given})
         if arguments.method:
@@ -140,9 +143,7 @@ def _build_parser() -> argparse.ArgumentParser:
             choices=_WANTED,
             help="ecg for an AD8232, both with a pulse sensor too (default ppg)",
         )
-        writer.add_argument(
-            "--sensor", choices=("analog", "max30102"), help="the pulse sensor (default analog)"
-        )
+        writer.add_argument("--sensor", choices=_SENSORS, help="the pulse sensor (default analog)")
         writer.add_argument("--accelerometer", action="store_true", help="read an ADXL335 as well")
     return parser
 
@@ -158,6 +159,7 @@ def _add_board(parser: argparse.ArgumentParser) -> None:
         help="publish on Lab Streaming Layer; this opens network ports",
     )
     group.add_argument("--demo", action="store_true", help="use the simulated board")
+    group.add_argument("--sensor", choices=_SENSORS, help="with --demo: the pulse sensor")
 
 
 def _add_analysis(parser: argparse.ArgumentParser, reads_files: bool = False) -> None:

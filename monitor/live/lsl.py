@@ -64,6 +64,13 @@ class Publisher:
         self._beats = self._outlet("beats", "HeartBeats", ["heart rate, bpm"])
         self._begin()
 
+    def _begin(self) -> None:
+        self._clock = SampleClock()
+        self._samples: StreamOutlet | None = None
+        self._layout = Block(np.empty(0))
+        self._sent_s = -math.inf
+        self._beat_s: float | None = None
+
     def mark(self, text: str) -> None:
         self._markers.push_sample([text])
 
@@ -71,7 +78,8 @@ class Publisher:
         """`info` and `count` say where the stream stood before these events."""
         from pylsl import local_clock
 
-        now_s, blocks = local_clock(), []
+        now_s = local_clock()
+        blocks: list[tuple[int, Block]] = []
         for event in events:
             if isinstance(event, StreamInfo):
                 if info is None or event.begins_anew(info):
@@ -97,13 +105,6 @@ class Publisher:
                 at_s = self._clock.times_s(np.array(beat_s * scope.rate_hz))
                 self._beats.push_sample([bpm], float(at_s))
 
-    def _begin(self) -> None:
-        self._clock = SampleClock()
-        self._samples: StreamOutlet | None = None
-        self._layout = Block(np.empty(0))
-        self._sent_s = -math.inf
-        self._beat_s: float | None = None
-
     def _send(self, block: Block, first: int, info: StreamInfo) -> None:
         rate_hz = info.true_rate_hz or info.rate_hz
         if len(block) > _LONGEST_SENT_GAP_S * rate_hz and np.isnan(block.samples).all():
@@ -117,7 +118,7 @@ class Publisher:
             self._layout = block[:0]
         blank = self._layout.lost(len(block)).channels
         rows = np.column_stack([block.channels.get(name, blank[name]) for name in blank])
-        steps = np.arange(len(block))
+        steps = np.arange(len(block), dtype=float)
         soonest_s = self._sent_s + (steps + 1) * _SOONEST_STEP / rate_hz
         times_s = np.maximum(self._clock.times_s(first + steps), soonest_s)
         self._samples.push_chunk(rows.astype(np.float32), times_s.tolist())
