@@ -6,25 +6,27 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from monitor.analysis.correcting import apply_corrections
+from monitor.analysis.correcting import SavedCorrections
+from monitor.analysis.figures import with_figures, with_labels
+from monitor.analysis.listed import analyze_list
+from monitor.analysis.spans import check_span, span_of
 from monitor.dsp.choices import Choices
 from monitor.dsp.inference import infer_signal
 from monitor.dsp.ledger import Update
 from monitor.dsp.pipeline import Pipeline
-from monitor.dsp.rhythm.hrv import measure_hrv
-from monitor.dsp.rhythm.intervals import mean_rate_bpm, usable_intervals
 from monitor.dsp.settings import FilterSettings
 from monitor.model.block import BLOCK_SAMPLES, Block, Signal, Wanted, as_block, check_rate
 from monitor.model.errors import UsageError
+from monitor.model.hrv import Intervals, check_intervals
 from monitor.model.recording import ReadOptions, Recording, RecordingInfo
 from monitor.model.results import Analysis
 from monitor.model.verdicts import Beats, Quality, Trust
 from monitor.readers.formats import open_recording, read_recording
-from monitor.storage.corrections import load_corrections
 
 Columns = str | int | Sequence[str | int] | None
 Progress = Callable[[float], None]
@@ -60,15 +62,22 @@ def analyze(
     method: str | None = None,
     live: bool = False,
     filters: FilterSettings | None = None,
+    intervals: Intervals = "normal",
+    start_s: float | None = None,
+    end_s: float | None = None,
 ) -> Analysis:
-    """Beats, rate, quality and HRV of a file, a result of `read`, or an array of samples.
+    """Beats, rate, quality, HRV and breathing of a file, a result of `read`, or an array.
 
     With `live`, only what the live monitor knew at each moment is reported. Otherwise the
-    corrections saved beside a file are applied.
+    corrections saved beside a file are applied. `intervals` says which count for HRV: "normal"
+    or "all". With `start_s` or `end_s` the result is that span's; times still count from the
+    recording's first sample.
     """
-    choices = Choices.of(signal, method, filters)
+    choices = replace(Choices.of(signal, method, filters), intervals=check_intervals(intervals))
+    check_span(start_s, end_s)
     if isinstance(source, str | PathLike):
-        return analyze_file(Path(source), ReadOptions(rate_hz), choices, live)
+        analysis = analyze_file(Path(source), ReadOptions(rate_hz), choices, live)
+        return span_of(analysis, start_s, end_s)
     if isinstance(source, Recording):
         recording = source if rate_hz is None else replace(source, rate_hz=check_rate(rate_hz))
     elif rate_hz is None:
@@ -78,13 +87,14 @@ def analyze(
         recording = Recording(
             rate_hz=check_rate(rate_hz), samples=block.samples, second_channel=block.second_channel
         )
-    analysis = analyze_uncorrected(recording, choices, live)
-    return _with_saved_corrections(analysis, recording.path)
+    saved = SavedCorrections(None if live else recording.path)
+    saved.see(recording.samples)
+    return span_of(saved.apply(analyze_uncorrected(recording, choices, live)), start_s, end_s)
 
 
 def detect_beats(samples: ArrayLike, rate_hz: float, signal: Signal = "ecg") -> NDArray[np.int64]:
     """The sample index of each beat, by the signal's default method. Empty without a heart."""
-    pipeline = Pipeline(rate_hz, signal, hindsight=True)
+    pipeline = Pipeline(rate_hz, signal, hindsight=True, rhythm=None)
     block = as_block(samples)
     pipeline.push(block)
     pipeline.finish()
@@ -101,15 +111,19 @@ def analyze_file(
 ) -> Analysis:
     """Like `analyze`, block by block, so that a long file is never whole in memory."""
     stream = open_recording(path, replace(options, signal=choices.signal))
+    saved = SavedCorrections(None if live else path)
 
     def blocks() -> Iterator[Block]:
         for block in stream.blocks():
+            saved.see(block.samples)
             yield block
             progress(stream.progress)
 
-    pipeline, notes = _prepare(stream.info, stream.blocks(), choices)
-    analysis = _run(pipeline, blocks(), live)
-    return _with_saved_corrections(_with_origin(analysis, stream.info, notes), path)
+    if stream.info.beats is not None:
+        return saved.apply(analyze_list(stream.info, choices, live))
+    pipeline, notes = _prepare(stream.info, stream.blocks(), choices, live)
+    analysis = _run(pipeline, blocks(), choices, live)
+    return saved.apply(_with_origin(analysis, stream.info, notes))
 
 
 def analyze_uncorrected(
@@ -119,6 +133,8 @@ def analyze_uncorrected(
     progress: Progress = lambda share: None,
 ) -> Analysis:
     """What the method finds by itself. `progress` may raise to cancel."""
+    if recording.beats is not None:
+        return analyze_list(recording, choices, live)
     whole = recording.block
 
     def blocks(report: Progress) -> Iterator[Block]:
@@ -126,8 +142,8 @@ def analyze_uncorrected(
             report(start / len(whole))
             yield whole[start : start + BLOCK_SAMPLES]
 
-    pipeline, notes = _prepare(recording, blocks(lambda share: progress(0)), choices)
-    return _with_origin(_run(pipeline, blocks(progress), live), recording, notes)
+    pipeline, notes = _prepare(recording, blocks(lambda share: progress(0)), choices, live)
+    return _with_origin(_run(pipeline, blocks(progress), choices, live), recording, notes)
 
 
 def _names(columns: Columns) -> tuple[str, ...]:
@@ -137,7 +153,7 @@ def _names(columns: Columns) -> tuple[str, ...]:
 
 
 def _prepare(
-    info: RecordingInfo, blocks: Iterable[Block], choices: Choices
+    info: RecordingInfo, blocks: Iterable[Block], choices: Choices, live: bool
 ) -> tuple[Pipeline, tuple[str, ...]]:
     """The pipeline for a recording, and what was assumed to choose it."""
     signal, how = choices.main_signal or info.signal, ""
@@ -152,7 +168,13 @@ def _prepare(
         notes = (f"Signal: {signal.upper()} as asked, though the file says otherwise.",)
     method = choices.method_for(signal) or ("fft" if info.digitized and signal == "ecg" else None)
     return Pipeline(
-        info.rate_hz, signal, method, choices.filters, hindsight=True, full_scale=info.full_scale
+        info.rate_hz,
+        signal,
+        method,
+        choices.filters,
+        hindsight=True,
+        full_scale=info.full_scale,
+        rhythm="live" if live else "review",
     ), notes
 
 
@@ -168,47 +190,56 @@ def _infer(blocks: Iterable[Block], rate_hz: float) -> Signal | None:
     return votes.most_common(1)[0][0] if votes else None
 
 
-def _run(pipeline: Pipeline, blocks: Iterable[Block], live: bool) -> Analysis:
+def _run(pipeline: Pipeline, blocks: Iterable[Block], choices: Choices, live: bool) -> Analysis:
     updates: list[Update] = []
-    total = present = 0
+    lost = [np.empty(0, np.intp)]  # where each run of lost samples starts and stops
+    total = 0
     for block in blocks:
+        if not (present := np.isfinite(block.samples)).all():
+            lost.append(total + np.flatnonzero(np.diff(present, prepend=True, append=True)))
         total += len(block)
-        present += int(np.count_nonzero(np.isfinite(block.samples)))
         updates.append(pipeline.push(block))
     updates.append(pipeline.finish())
     if not live:
         updates = [pipeline.review()]
     beats = Beats.join([update.beats for update in updates])
     seconds = math.floor(total / pipeline.rate_hz + 1e-9)
-    quality = np.concatenate([update.quality for update in updates])[:seconds]
-    bpm = np.concatenate([update.bpm for update in updates])[:seconds]
-    trusted = beats.trust == Trust.TRUSTED
-    usable = usable_intervals(beats.times_s, trusted, quality, pipeline.gaps_s)
 
-    if pipeline.method.finds_beats:
-        heart_rate_bpm = mean_rate_bpm(beats.times_s, usable)
-    elif updates[-1].overall_bpm is not None:
-        heart_rate_bpm = updates[-1].overall_bpm
-    else:
-        heart_rate_bpm = float(np.nanmean(bpm)) if np.isfinite(bpm).any() else None
-    return Analysis(
+    def each_second(name: str, otherwise: float | bool = np.nan) -> NDArray[Any]:
+        parts = [(getattr(update, name), len(update.quality)) for update in updates]
+        return np.concatenate(
+            [np.full(count, otherwise) if part is None else part for part, count in parts]
+        )[:seconds]
+
+    lost_runs = np.concatenate(lost).reshape(-1, 2)
+    lost_samples = int(np.diff(lost_runs).sum())
+    found = Analysis(
         signal=pipeline.method.signal,
         method=pipeline.method.name,
+        has_beats=pipeline.method.finds_beats,
         sample_rate_hz=pipeline.rate_hz,
         duration_s=total / pipeline.rate_hz,
-        samples=present,
-        lost_samples=total - present,
-        heart_rate_bpm=heart_rate_bpm,
+        samples=total - lost_samples,
+        lost_samples=lost_samples,
+        heart_rate_bpm=None,
         beat_times_s=beats.times_s,
-        beat_trusted=trusted,
-        interval_usable=usable,
-        second_quality=quality,
-        second_bpm=bpm,
+        beat_trusted=beats.trust == Trust.TRUSTED,
+        beat_shapes=pipeline.shapes(beats.times_s),
+        interval_usable=np.empty(0, bool),
+        intervals=choices.intervals,
+        second_quality=each_second("quality"),
+        second_bpm=each_second("bpm"),
+        second_without_beats=each_second("without_beats", False),
+        second_breaths_per_min=each_second("breaths_per_min"),
         gaps_s=pipeline.gaps_s,
-        hrv=measure_hrv(beats.times_s, usable),
+        lost_s=lost_runs / pipeline.rate_hz,
         spectrum=updates[-1].spectrum,
         live=live,
     )
+    analysis = with_figures(with_labels(found))
+    if analysis.has_beats or updates[-1].overall_bpm is None:
+        return analysis
+    return replace(analysis, heart_rate_bpm=updates[-1].overall_bpm)
 
 
 def _with_origin(analysis: Analysis, info: RecordingInfo, notes: tuple[str, ...]) -> Analysis:
@@ -232,9 +263,3 @@ def _with_origin(analysis: Analysis, info: RecordingInfo, notes: tuple[str, ...]
         assumptions=info.assumptions + notes,
         warnings=tuple(warnings),
     )
-
-
-def _with_saved_corrections(analysis: Analysis, path: Path | None) -> Analysis:
-    if path is None or analysis.live:
-        return analysis
-    return apply_corrections(analysis, load_corrections(path, analysis.sample_rate_hz))

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from monitor.cli.output import printable
-from monitor.dsp.methods import find_method
 from monitor.dsp.rhythm.hrv import describe_hrv
 from monitor.model.results import Analysis
 from monitor.model.wording import clock
@@ -26,7 +25,7 @@ def summary(path: Path, result: Analysis) -> str:
         ("Method", result.method + (", as known live" if result.live else "")),
         ("Quality", ", ".join(states) or "too short to judge"),
     ]
-    if find_method(result.method).finds_beats:
+    if result.has_beats:
         rows.insert(1, ("Beats", f"{len(result.beat_times_s):,}"))
     if result.spectrum and result.spectrum.peak_hz and (fit := result.spectrum.fit):
         rows += [
@@ -82,7 +81,7 @@ def _row(path: Path, result: Analysis | str) -> tuple[str, ...]:
         f"{result.sample_rate_hz:.5g}",
         clock(result.duration_s),
         number(result.heart_rate_bpm),
-        str(len(result.beat_times_s)) if find_method(result.method).finds_beats else "-",
+        str(len(result.beat_times_s)) if result.has_beats else "-",
         number(100 * result.quality_s["good"] / seconds if seconds else None),
         number(result.hrv.sdnn_ms if result.hrv else None),
         number(result.hrv.rmssd_ms if result.hrv else None),

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,11 +12,12 @@ from monitor.dsp.findings import Findings, Method, Setup
 from monitor.dsp.gaps import GapSplitter, Interruption, line_between
 from monitor.dsp.ledger import Ledger, Update
 from monitor.dsp.methods import find_method
-from monitor.dsp.rhythm.intervals import RATE_WINDOW_S
+from monitor.dsp.rhythm.stage import KEPT_S, RhythmStage
 from monitor.dsp.settings import FilterSettings
 from monitor.model.block import BLOCK_SAMPLES, Block, Floats, Signal, as_block, check_rate
+from monitor.model.hrv import RecentRhythm
 from monitor.model.regrouping import merged
-from monitor.model.verdicts import Quality
+from monitor.model.verdicts import Quality, Shapes
 
 
 class Pipeline:
@@ -25,7 +27,8 @@ class Pipeline:
     signal's best. The other keywords are internal. With `traces`, updates carry each stage's
     output for drawing. With `hindsight`, the pipeline keeps what `review` needs; without it,
     memory stays flat. `first_sample` is the input's place in a stream that began earlier. The
-    method gets its samples `batch_s` at a time, which is cheaper and finds the same.
+    method gets its samples `batch_s` at a time, which is cheaper and finds the same. `rhythm`
+    says which updates get a breathing rate; with None, the beats' shapes are not kept either.
     """
 
     def __init__(
@@ -40,6 +43,7 @@ class Pipeline:
         first_sample: int = 0,
         batch_s: float = 0.0,
         full_scale: float | None = None,
+        rhythm: Literal["live", "review"] | None = "live",
     ) -> None:
         self.rate_hz = check_rate(rate_hz)
         self.method = find_method(method, signal)
@@ -50,6 +54,11 @@ class Pipeline:
         self._splitter = GapSplitter(self.rate_hz, first_sample)
         self._live = Ledger(self.method.finds_beats, self.rate_hz, first_sample)
         self._reviewed = Ledger(self.method.finds_beats, self.rate_hz, first_sample)
+        self._rhythm = (
+            RhythmStage(self.method.signal, self.rate_hz, first_sample, hindsight, rhythm == "live")
+            if rhythm and self.method.finds_beats
+            else None
+        )
         self._running: Method | None = None
         self._cleaner: EcgCleaner | None = None
         self._waiting: list[Block] = []
@@ -84,27 +93,48 @@ class Pipeline:
                     self._stop(piece.end, piece.cause)
                 else:
                     self._take(piece)
-        update = self._live.take(self._splitter.gaps)
+        update = self._update()
         if len(update.quality) and not self._setup.hindsight:
-            kept_from_s = self._live.seconds - 2 * RATE_WINDOW_S
+            kept_from_s = self._live.seconds - KEPT_S
             self._splitter.forget_before(math.floor(kept_from_s * self.rate_hz))
         return update
 
     def finish(self) -> Update:
         """What was still pending when the input ended."""
         self._stop(self._splitter.count, Quality.GAP)
-        return self._live.take(self._splitter.gaps)
+        return self._update()
 
     def review(self) -> Update:
         """After `finish`, with `hindsight`: the whole input again, after a second pass."""
         update = self._reviewed.take(self._splitter.gaps)
+        if self._rhythm:
+            update = replace(
+                update, breaths_per_min=self._rhythm.review(update.beats, update.quality)
+            )
         if not self._overall:
             return update
         rates_bpm, lengths = zip(*self._overall, strict=True)
         return replace(update, overall_bpm=float(np.average(rates_bpm, weights=lengths)))
 
+    def recent_rhythm(self) -> RecentRhythm:
+        """The latest beats' labels, rates and RMSSD. Worked out on demand, once for each beat."""
+        return self._rhythm.recent(self.gaps_s) if self._rhythm else RecentRhythm()
+
+    def shapes(self, beat_times_s: Floats) -> Shapes:
+        """With `hindsight`: what the waveform says of these beats."""
+        if self._rhythm is None:
+            return Shapes.unknown(len(beat_times_s))
+        return self._rhythm.shapes(beat_times_s)
+
+    def _update(self) -> Update:
+        update = self._live.take(self._splitter.gaps)
+        breaths = self._rhythm.follow(update.beats, update.quality) if self._rhythm else None
+        return update if breaths is None else replace(update, breaths_per_min=breaths)
+
     def _take(self, block: Block) -> None:
         self.lead_off = False
+        if self._rhythm:
+            self._rhythm.wave.push(block.samples)
         if self._setup.traces and self.method.signal == "ecg":
             self._cleaner = self._cleaner or EcgCleaner(self.rate_hz)
             clean = self._cleaner.push(block.samples)
@@ -141,6 +171,8 @@ class Pipeline:
                 self._reviewed.add(findings, self._origin)
                 if findings.overall_bpm is not None:
                     self._overall.append((findings.overall_bpm, self._position - self._origin))
+        if self._rhythm:
+            self._rhythm.wave.hold_until(position)
         self._running = self._cleaner = None
         self._stretch = self._position = self._fed = position
         self.lead_off = cause == Quality.LEAD_OFF

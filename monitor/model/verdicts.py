@@ -36,7 +36,19 @@ class Trust(IntEnum):
     TENTATIVE = 2  # not listed: no pulse is established
 
 
-def _no_floats() -> Floats:
+class Label(IntEnum):
+    """What kind of beat it is. HRV uses the intervals between two normal beats."""
+
+    NORMAL = 0
+    ECTOPIC = 1  # early, or of another shape
+    DOUBTFUL = 2  # in a poor signal, or out of step in a way that fits no early beat
+
+    @property
+    def text(self) -> str:
+        return self.name.lower()
+
+
+def no_floats() -> Floats:
     return np.empty(0)
 
 
@@ -48,8 +60,8 @@ def no_codes() -> Codes:
 class Beats:
     """Beats in order of time."""
 
-    times_s: Floats = field(default_factory=_no_floats)  # on the raw signal's peak
-    reported_s: Floats = field(default_factory=_no_floats)  # end of the data that decided it
+    times_s: Floats = field(default_factory=no_floats)  # on the raw signal's peak
+    reported_s: Floats = field(default_factory=no_floats)  # end of the data that decided it
     trust: Codes = field(default_factory=no_codes)
 
     def __len__(self) -> int:
@@ -68,6 +80,18 @@ class Beats:
             np.concatenate([part.reported_s for part in parts]),
             np.concatenate([part.trust for part in parts]),
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    """What the waveform says of each beat. NaN where it says nothing, as for an added beat."""
+
+    rise_s: Floats  # from a pulse's upstroke to its peak; zero for an ECG
+    oddness: Floats  # how far it is from the usual beat, where an ordinary beat has 1
+
+    @staticmethod
+    def unknown(count: int) -> "Shapes":
+        return Shapes(np.full(count, np.nan), np.full(count, np.nan))
 
 
 @dataclass(frozen=True)

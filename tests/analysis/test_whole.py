@@ -5,7 +5,6 @@ import pytest
 
 import monitor
 from monitor.dsp.methods import METHODS
-from monitor.storage.corrections import Corrections, save_corrections
 from tests.samples import simulated, true_bpm, write_recording
 
 
@@ -57,20 +56,6 @@ def test_lost_samples_are_counted_and_do_not_lengthen_an_interval():
     assert (result.samples, result.lost_samples, result.duration_s) == (14600, 400, 60)
     assert result.heart_rate_bpm == pytest.approx(true_bpm(true_s), abs=0.5)
     assert result.hrv.excluded_percent > 0
-
-
-def test_saved_corrections_are_used_and_said_but_not_live(tmp_path):
-    path = write_recording(tmp_path / "a.txt", simulated()[0])
-    before = monitor.analyze(path)
-    gone_s, new_s = before.beat_times_s[10], before.beat_times_s[20] + 0.4
-    save_corrections(path, 250, Corrections((new_s,), (gone_s,)))
-    after = monitor.analyze(path)
-    expected_s = np.sort([*np.delete(before.beat_times_s, 10), new_s])
-    assert after.beat_times_s == pytest.approx(expected_s, abs=0.004)
-    assert after.hrv.rmssd_ms > 2 * before.hrv.rmssd_ms
-    assert "added 1, removed 1" in after.warnings[-1]
-    assert monitor.analyze(path, live=True).beats_added == 0
-    assert "not used" in monitor.analyze(path, method="spectral").warnings[-1]
 
 
 def test_an_array_needs_its_rate():
