@@ -181,6 +181,7 @@ void sendIdentity() {
   line.print(F("#::heart-monitor;stream=1;firmware=1.0;rate_hz="));
   line.print(RATE_HZ);
   line.print(SIGNAL_ECG ? F(";signal=ecg;") : F(";signal=ppg;"));
+  line.print(F("full_scale=1023;"));
   line.seal();
 }
 

@@ -1,27 +1,39 @@
 """Verifies the sketch's stream, group by group, and puts each sample in its place."""
 
-import re
-
 import numpy as np
 
 from monitor.device import protocol
 from monitor.device.clock import CLOCK_TOLERANCE
+from monitor.device.data_lines import block_of, is_data_line, sample_lines
 from monitor.device.pieces import Break, Piece, lost_blocks
-from monitor.device.protocol import GROUP_SAMPLES, Check, Identity
+from monitor.device.protocol import GROUP_SAMPLES, Check, Fault, Identity
 from monitor.model.block import Block
 
 _MAX_HELD_LINES = 2000  # far more than a few damaged check lines in a row leave waiting
-_MAX_DIGITS = len(str(protocol.MAX_READING))
+_MAX_UNNAMED_PIECES = 2000  # a minute, in which the identity line should have come 60 times
 _SAME_RUN_S = 1.0  # after reconnecting, a count this close to the computer's clock is believed
 _MAX_LEAP_S = 60.0  # otherwise it may lead by this much, as a backlog or a log fed fast does
-_MOTION = re.compile(re.escape(protocol.MOTION) + rb"(\d{1,4});(\d{1,4});(\d{1,4});")
+_LATE_SHARE = 0.01
+_FAULTS = {
+    "sensor-missing": "The board runs, but its MAX30102 does not answer. Check the sensor's four "
+    "wires: power, GND, SDA and SCL (A4 and A5 on a Nano).",
+    "bus-stuck": "The board runs, but its I2C bus hangs: SDA or SCL is held low. Look for a short "
+    "or a loose power wire, then unplug the board and plug it in again.",
+    "wrong-sensor": "The sensor on the board's I2C bus does not behave as a MAX30102. It may be a "
+    "MAX30100, which looks alike and needs another sketch.",
+}
+_OFTEN_LATE = (
+    "The board took more than 1% of its samples late, each by less than the time between two."
+)
 
 
 class GroupParser:
     """Turns lines into verified blocks, NaN for what was lost, and a `Break` at each restart."""
 
-    def __init__(self) -> None:
-        self.identity: Identity | None = None
+    def __init__(self, identity: Identity | None = None) -> None:
+        self.identity = identity
+        self.fault = ""  # the cause and the cure, while the board says that it cannot sample
+        self.warnings: tuple[str, ...] = ()
         self._lines: list[bytes] = []  # data lines since the last intact check line
         self._before_junk: int | None = None  # how many of them came before an unreadable line
         self._crc: int | None = None
@@ -29,16 +41,23 @@ class GroupParser:
         self._checked_s = 0.0
         self._reconnected = False
         self._last = Block(np.empty(0))
+        self._width = self._stated_width  # readings a line
+        self._unnamed: list[Piece] = []
 
     def push(self, lines: list[bytes], now_s: float) -> list[Piece]:
         pieces: list[Piece] = []
         for line in lines:
-            if (line.isdigit() and len(line) <= _MAX_DIGITS) or _is_annotation(line):
+            if is_data_line(line):
                 self._lines.append(line)
             elif isinstance(sealed := protocol.read_sealed(line), Check):
-                pieces += self._close_group(sealed, now_s)
-            elif sealed is not None:
-                self.identity = sealed
+                pieces += self._named(self._close_group(sealed, now_s))
+            elif isinstance(sealed, Identity):
+                pieces += self._identify(sealed)
+            elif isinstance(sealed, Fault):
+                pieces += self._named(self._end_run())
+                self.fault = _FAULTS.get(
+                    sealed.code, f"The board reports the fault '{sealed.code}'. Check its wiring."
+                )
             elif self._before_junk is None:
                 self._before_junk = len(self._lines)
         if len(self._lines) > _MAX_HELD_LINES:
@@ -52,10 +71,45 @@ class GroupParser:
             self._count += sum(len(piece) for piece in pieces if isinstance(piece, Block))
         self._restart_at(None)
         self._reconnected = True
-        return pieces
+        return self._named(pieces)
+
+    @property
+    def _stated_width(self) -> int:
+        return self.identity.readings_per_line if self.identity else 1
+
+    def _identify(self, identity: Identity) -> list[Piece]:
+        if identity == self.identity:
+            return []
+        if self.identity is not None:  # another sketch, whose channels may be others
+            self.fault, self.warnings, self._last = "", (), Block(np.empty(0))
+            self._lines, self._before_junk = [], None
+        self.identity, self._width = identity, identity.readings_per_line
+        return self._named([])
+
+    def _named(self, pieces: list[Piece]) -> list[Piece]:
+        """With the channels that the identity line states. Until it says which, they wait."""
+        self._unnamed += pieces
+        if self._width != self._stated_width:
+            self._unnamed = self._unnamed[-_MAX_UNNAMED_PIECES:]
+            return []
+        pieces, self._unnamed = self._unnamed, []
+        return [self._name(piece) if isinstance(piece, Block) else piece for piece in pieces]
+
+    def _name(self, block: Block) -> Block:
+        if self.identity is None or self.identity.signal != "ecg":
+            return block
+        if block.lead_off is None:
+            block = block.with_channels(lead_off=np.zeros(len(block), bool))
+        return block.with_channels(second_channel=None, pulse=block.second_channel)
 
     def _restart_at(self, crc: int | None) -> None:
         self._lines, self._before_junk, self._crc = [], None, crc
+
+    def _end_run(self) -> list[Piece]:
+        pieces: list[Piece] = [] if self._count is None else [*self._tail(), Break()]
+        self._count = None
+        self._restart_at(None)
+        return pieces
 
     def _close_group(self, check: Check, now_s: float) -> list[Piece]:
         due = self._samples_due(check, now_s)
@@ -67,13 +121,16 @@ class GroupParser:
             self._crc = protocol.CRC_SEED
         block = self._verified(check)
         if not len(self._last):  # a loss at the very start has the stream's channels too
-            self._last = self._block(self._lines)
+            self._last = block_of(self._lines, self._width)
         if block is not None and len(block) != due:
             block = block[-GROUP_SAMPLES:]  # the board dropped groups somewhere before this one
         if due is not None:
             pieces += lost_blocks(due - (0 if block is None else len(block)), self._last)
         if block is not None:
             pieces.append(block)
+            self.fault = ""
+        if (check.late or 0) > _LATE_SHARE * max(check.count, protocol.RATE_HZ):
+            self.warnings = (_OFTEN_LATE,)
         self._restart_at(check.data_crc)
         self._count, self._checked_s, self._reconnected = check.count, now_s, False
         return pieces
@@ -95,39 +152,20 @@ class GroupParser:
     def _verified(self, check: Check) -> Block | None:
         if self._crc is None or protocol.crc_of(self._lines, self._crc) != check.data_crc:
             return None
-        block = self._block(self._lines)
-        if not len(block) or len(block) % GROUP_SAMPLES:
+        samples = sample_lines(self._lines)
+        if not samples or len(samples) % GROUP_SAMPLES:
             return None
-        self._last = block
-        return block
+        self._width = len(samples[0].split())
+        self._last = block_of(self._lines, self._width)
+        return self._last
 
     def _tail(self) -> list[Piece]:
         if self._crc is None:
             return []
-        block = self._block(self._lines[: self._before_junk])[:GROUP_SAMPLES]
-        block.samples[block.samples > protocol.MAX_READING] = np.nan
-        unplaced = sum(map(bytes.isdigit, self._lines)) - len(block)
+        block = block_of(self._lines[: self._before_junk], self._width)[:GROUP_SAMPLES]
+        full_scale = (self.identity and self.identity.full_scale) or protocol.MAX_READING
+        for readings in (block.samples, block.second_channel):
+            if readings is not None:
+                readings[readings > full_scale] = np.nan
+        unplaced = len(sample_lines(self._lines)) - len(block)
         return [*([block] if len(block) else []), *lost_blocks(unplaced, self._last)]
-
-    def _block(self, lines: list[bytes]) -> Block:
-        samples = np.array([int(line) for line in lines if line.isdigit()], dtype=float)
-        is_ecg = self.identity is not None and self.identity.signal == "ecg"
-        lead_off = np.zeros(len(samples), bool) if is_ecg else None
-        if len(samples) == len(lines):
-            return Block(samples, lead_off=lead_off)
-        motion, row = None, 0
-        for line in lines:
-            if line.isdigit():
-                row += 1
-            elif axes := _MOTION.fullmatch(line):
-                motion = np.full((len(samples), 3), np.nan) if motion is None else motion
-                motion[row:] = [int(axis) for axis in axes.groups()]
-            else:
-                lead_off = np.zeros(len(samples), bool) if lead_off is None else lead_off
-                group_end = row - row % GROUP_SAMPLES + GROUP_SAMPLES
-                lead_off[row:group_end] = line == protocol.LEADS_OFF
-        return Block(samples, motion=motion, lead_off=lead_off)
-
-
-def _is_annotation(line: bytes) -> bool:
-    return line in (protocol.LEADS_OFF, protocol.LEADS_ON) or bool(_MOTION.fullmatch(line))

@@ -26,6 +26,8 @@ _AROUND = re.compile(
     r"|(?:\\r)?(?:\\n)?['\"]?[ \t,]*$".encode(),
     re.MULTILINE,
 )
+# Taking that off is slow. A blank also stands between two readings, so it alone is no sign.
+_SIGNS_OF_WRAPPING = (b"\t", b"'", b'"', b",", b">", b" #", b" \n", b"\n ")
 
 
 def is_board_log(first_piece: bytes) -> bool:
@@ -36,10 +38,6 @@ class BoardLogInput:
     def __init__(self, text: Text, options: ReadOptions) -> None:
         self._text = text
         self.progress = 0.0
-        if options.columns not in ((), ("1",)):
-            raise AmbiguousFileError(
-                f"{text.path} has one column. Leave out --column.", "column", ("1",)
-            )
         self._has_motion = self._has_lead_off = False
         identities = set()
         for piece in text.pieces():
@@ -51,12 +49,15 @@ class BoardLogInput:
             raise MonitorError(
                 f"{text.path} is the log of a newer sketch. Update Heart Monitor to read it."
             )
-        if len({(identity.rate_hz, identity.signal) for identity in stated}) > 1:
+        if len(set(map(_setting, stated))) > 1:
             raise MonitorError(
                 f"{text.path} joins the logs of sketches with different settings. "
                 "Split it where the second one starts."
             )
-        rate_hz = options.rate_hz or (stated[0].rate_hz if stated else None)
+        identity = self._identity = max(stated, key=lambda one: one.firmware, default=None)
+        self._parser = GroupParser(identity)
+        self._columns = _chosen_columns(text, identity, options)
+        rate_hz = options.rate_hz or (identity.rate_hz if identity else None)
         if rate_hz is None:
             raise AmbiguousFileError(
                 f"{text.path} ends before the sketch states its rate. Give it with --rate HZ.",
@@ -65,9 +66,12 @@ class BoardLogInput:
         source = "" if options.rate_hz else f", at the {rate_hz:g} Hz that it states"
         self._opened = self.info = RecordingInfo(
             rate_hz=rate_hz,
-            signal=stated[0].signal if stated else None,
+            signal="ppg" if self._columns == (1,) else identity.signal if identity else None,
             path=text.path,
-            device=f"firmware {stated[0].firmware}" if stated else "",
+            device=f"firmware {identity.firmware}" if identity else "",
+            full_scale=identity.full_scale if identity else None,
+            columns=_column_names(identity),
+            chosen=tuple(str(column + 1) for column in self._columns),
             assumptions=(f"The file is read as a log of the Heart Monitor sketch{source}.",),
         )
 
@@ -88,7 +92,9 @@ class BoardLogInput:
                 raise MonitorError(
                     f"{self._text.path} lacks more than {MAX_LOST_SAMPLES:,} samples. Split it."
                 )
-            yield self._with_every_channel(piece)
+            yield self._with_chosen_channels(piece)
+        if not present and self._parser.fault:
+            raise MonitorError(f"{self._text.path} holds no samples. {self._parser.fault}")
         if not present:
             raise MonitorError(
                 f"{self._text.path} is a log of the sketch, but none of its samples match their "
@@ -98,23 +104,57 @@ class BoardLogInput:
             f"The board restarted, or the log paused ({restarts}). "
             f"Each is marked by a gap of {RESTART_GAP_S:g} s, whatever its true length.",
         )
-        self.info = replace(self._opened, warnings=restarted if restarts else ())
+        warnings = (*(restarted if restarts else ()), *self._parser.warnings)
+        self.info = replace(self._opened, warnings=warnings)
 
     def _pieces(self) -> Iterator[Piece]:
-        parser = GroupParser()
+        parser = self._parser = GroupParser(self._identity)
         for piece in self._text.pieces():
             if not piece.endswith(b"\n"):  # the last line may be torn
                 piece = piece.rpartition(b"\n")[0]
-            if any(mark in piece for mark in b" \t'\","):
+            if any(mark in piece for mark in _SIGNS_OF_WRAPPING):
                 piece = _AROUND.sub(b"", piece)
             self.progress = self._text.progress
             yield from parser.push(list(filter(None, piece.split(b"\n"))), now_s=0.0)
         yield from parser.flush()
 
-    def _with_every_channel(self, block: Block) -> Block:
+    def _with_chosen_channels(self, block: Block) -> Block:
+        """Every block gets the same channels, also one that stands for a gap."""
         motion, off = block.motion, block.lead_off
         if motion is None and self._has_motion:
             motion = np.full((len(block), 3), np.nan)
         if off is None and self._has_lead_off:
             off = np.zeros(len(block), bool)
-        return block.with_channels(motion=motion, lead_off=off if self._has_lead_off else None)
+        with_pulse = self._identity is not None and self._identity.with_pulse
+        name = "pulse" if with_pulse else "second_channel"
+        both = (block.samples, block.channels.get(name, np.full(len(block), np.nan)))
+        samples, *second = (both[column] for column in self._columns)
+        is_off_known = self._has_lead_off and self._columns != (1,)
+        return Block(
+            samples,
+            **{name: second[0] if second else None},
+            motion=motion,
+            lead_off=off if is_off_known else None,
+        )
+
+
+def _setting(identity: protocol.Identity) -> protocol.Identity:
+    """What must stay the same through a log. Firmware 1.0 did not state its range."""
+    return replace(identity, firmware="", full_scale=identity.full_scale or protocol.MAX_READING)
+
+
+def _column_names(identity: protocol.Identity | None) -> tuple[str, ...]:
+    return ("1", "2")[: identity.readings_per_line if identity else 1]
+
+
+def _chosen_columns(
+    text: Text, identity: protocol.Identity | None, options: ReadOptions
+) -> tuple[int, ...]:
+    """Which of each line's readings to take, counted from 0."""
+    names = _column_names(identity)
+    if options.columns not in ((), names, names[:1], names[1:]):
+        count = "one column" if len(names) == 1 else "two columns, 1 and 2"
+        raise AmbiguousFileError(f"{text.path} has {count}. Leave out --column.", "column", names)
+    if not options.columns and identity and identity.with_pulse and options.signal == "ppg":
+        return (1,)
+    return tuple(map(names.index, options.columns or names))

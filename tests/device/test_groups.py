@@ -116,19 +116,20 @@ def test_boot_junk_is_skipped():
 
 
 def test_a_newer_stream_is_refused_with_the_cure():
-    link = VirtualLink().play([(0.0, protocol.seal(b"#::heart-monitor;stream=2;") + b"\n1\n2\n")])
-    assert "version 2" in link.decoder.problem
+    link = VirtualLink().play([(0.0, protocol.seal(b"#::heart-monitor;stream=3;") + b"\n1\n2\n")])
+    assert "version 3" in link.decoder.problem
     assert "Update" in link.decoder.problem
     assert link.close().events == []
 
 
-def test_version_1_stays_readable_and_is_what_we_write():
+def test_firmware_1_stays_readable_and_only_its_identity_line_differs_from_ours():
     kept = Path(__file__).with_name("stream_v1.txt").read_bytes()
     heard = decode(kept)
     assert_array_equal(heard.samples, SAMPLES[:128])
     assert_array_equal(joined(heard, "motion"), MOTION[:128])
     assert_array_equal(joined(heard, "lead_off"), LEAD_OFF[:128])
-    assert kept.split() == STREAM.split()[: len(kept.split())]
+    assert kept.split()[2:] == STREAM.split()[2 : len(kept.split())]
+    assert b";stream=1;" in STREAM.split()[1]
 
 
 def test_other_readers_see_only_the_samples():
