@@ -10,6 +10,7 @@ from monitor.readers.formats import read_recording
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ["PYTEST_QT_API"] = "pyside6"
+os.environ["WAKEPY_FAKE_SUCCESS"] = "1"  # no test asks the desktop to stay awake
 QT_PROBLEM = qt_problem()
 GUI_TESTS = Path(__file__).resolve().parent / "gui"
 pytest_plugins = [] if QT_PROBLEM else ["pytestqt.plugin"]
