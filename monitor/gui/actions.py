@@ -13,15 +13,32 @@ class Actions:
         self.open = action("&Open…", "Ctrl+O", short="Open")
         self.export = action("&Export…", "Ctrl+E", short="Export")
         self.show_folder = action("Show the recordings &folder")
-        self.choose_folder = action("&Save recordings in…")
+        self.choose_folder = action("&Save recordings in…", short="Choose a folder")
         self.quit = action("&Quit", "Ctrl+Q")
         self.record = action("&Record or stop", "R", "Ctrl+R", short="Record")
+        self.review_latest = action("Re&view the last recording", short="Review this")
         self.mark = action("Drop a &marker", "M", short="Mark")
         self.pause = action("&Pause or play", "Space", short="Pause")
         self.live = action("Back to the &live signal", "Ctrl+L", short="Live")
         self.find_board = action("&Find the board")
-        self.demo_pulse = action("Demo: simulated &pulse", "Ctrl+D", short="Try the demo")
-        self.demo_ecg = action("Demo: simulated &ECG")
+        self.release = action("Dis&connect")
+        self.reconnect = action("Connect a&gain")
+        self.columns = action("Col&umns…", "Ctrl+K", short="Columns")
+        self.motion = action("&Accelerometer…", short="Accelerometer")
+        self.sampling_rate = action("Sampling &rate…", short="Sampling rate")
+        self.paper_speed = action("Paper spee&d…", short="Paper speed")
+        self.serial_monitor = action("Serial &monitor", "Ctrl+M")
+        self.set_up = action("&Set up this board…", short="Set up this board…")
+        self.publish = action(
+            "Publish on Lab Streaming La&yer (opens network ports)", checkable=True
+        )
+        self.demo_pulse = action("Simulated &pulse", "Ctrl+D", short="Try the demo")
+        self.demo_max30102 = action("Simulated &MAX30102")
+        self.demo_ecg = action("Simulated &ECG")
+        self.demo_both = action("Simulated ECG &and pulse")
+        self.biofeedback = action("Bio&feedback", "F", checkable=True)
+        self.leave_biofeedback = action("Close")
+        self.leave_biofeedback.triggered.connect(self.biofeedback.trigger)
         self.zoom_in = action("Zoom &in", "+", "=", short="+")
         self.zoom_out = action("Zoom &out", "-", short="\N{MINUS SIGN}")
         self.zoom_all = action("Show &all", "0", short="All")
@@ -46,7 +63,7 @@ class Actions:
         )
         self.undo = action("&Undo", "Ctrl+Z")
         self.redo = action("Re&do", "Ctrl+Shift+Z", "Ctrl+Y")
-        self.shortcuts = action("&Keyboard shortcuts", "F1")
+        self.shortcuts = action("&Keys and mouse", "F1")
         self.about = action("&About")
 
         self.navigation = (
@@ -66,6 +83,16 @@ class Actions:
             ("Shift-drag, right-drag", "Select a span"),
             ("Scroll", "Zoom"),
         ]
+
+    def cure_for(self, message: str) -> QAction | None:
+        """The way of reading a source that a message says to change, if any."""
+        cures = {
+            "--column": self.columns,
+            "--rate": self.sampling_rate,
+            "--motion": self.motion,
+            "--paper-speed": self.paper_speed,
+        }
+        return next((action for flag, action in cures.items() if flag in message), None)
 
     def add(self, text: str, *keys: str, short: str = "", checkable: bool = False) -> QAction:
         """`short` is the text on its button."""

@@ -22,6 +22,11 @@ def _load_the_rest() -> None:
     gc.freeze()  # or each full collection walks all the libraries, and drops a frame
 
 
+def outlive_failures(window: MainWindow) -> None:
+    """Qt hands what a slot or a repaint raises to this hook, and carries on."""
+    sys.excepthook = lambda _, error, __: window.live.recover(error)
+
+
 def run_window(choices: Choices, begin: Callable[[MainWindow], None]) -> int:
     app = QApplication(sys.argv[:1])
     app.setApplicationName("Heart Monitor")
@@ -30,8 +35,7 @@ def run_window(choices: Choices, begin: Callable[[MainWindow], None]) -> int:
     window.show()
     app.processEvents()
     threading.Thread(target=_load_the_rest).start()
-    # Qt hands what a slot or a repaint raises to this hook, and carries on.
-    sys.excepthook = lambda _, error, __: window.live.recover(error)
+    outlive_failures(window)
     begin(window)
 
     # Python runs signal handlers only between its own statements, so it must wake now and then.

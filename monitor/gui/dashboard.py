@@ -1,7 +1,5 @@
 """Lays the panels out. The live and review modes fill them."""
 
-from typing import Any
-
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QComboBox,
@@ -15,14 +13,16 @@ from PySide6.QtWidgets import (
 
 from monitor.gui.actions import Actions
 from monitor.gui.panels.banner import Banner
+from monitor.gui.panels.biofeedback import BiofeedbackView
 from monitor.gui.panels.filters import FilterPanel
 from monitor.gui.panels.hrv import HrvPanel
 from monitor.gui.panels.rate import RateCard
+from monitor.gui.panels.welcome import Welcome
 from monitor.gui.plots.spectrum import SpectrumCard
 from monitor.gui.plots.trend import Overview, Spectrogram, Trend
 from monitor.gui.plots.waveform import Waveform
 from monitor.gui.theme import LIGHT, Theme
-from monitor.gui.widgets import SPACING, Card, Label, button, column, panel, row
+from monitor.gui.widgets import SPACING, Card, Label, button, column, panel, row, scrolling
 from monitor.live.frame import PULSE
 
 __all__ = ["Banner", "Dashboard"]
@@ -42,20 +42,22 @@ class Dashboard(QWidget):
         super().__init__()
         self.theme = LIGHT
         self.link_dot = Label("\N{BLACK CIRCLE}", "muted")
-        self.link = Label(scale=1.1, bold=True).shrinkable()
-        self.saving = Label(tone="muted").shrinkable()
+        self.link = Label(scale=1.1, bold=True).verbatim().shrinkable()
+        self.saving = Label(tone="muted").verbatim().shrinkable()
         self.marker_name = QLineEdit(placeholderText="Marker name", maxLength=200)
         self.marker_name.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.marker_name.setFixedWidth(150)
         self.marker_name.setObjectName("marker")
         self.marking = panel(row(self.marker_name, button(actions.mark)))
         self.pause_button, self.live_button = button(actions.pause), button(actions.live)
+        self.review_button = button(actions.review_latest)
         self.export_button = button(actions.export)
         self.record_button = button(actions.record, "record")
         self.record_button.setMinimumWidth(120)
         top = row(
-            self.link_dot, self.link, None, self.saving, self.marking, self.live_button,
-            self.pause_button, button(actions.open), self.export_button, self.record_button,
+            self.link_dot, self.link, None, self.saving, self.review_button, self.marking,
+            self.live_button, self.pause_button, button(actions.open), self.export_button,
+            self.record_button,
         )  # fmt: skip
 
         self.banner = Banner()
@@ -65,27 +67,16 @@ class Dashboard(QWidget):
         self.task_row.hide()
 
         self._pages = QStackedWidget()
-        self._added_pages: list[Any] = []
-        self._pages.addWidget(self._build_welcome(actions))
-        self._pages.addWidget(self._build_instrument(actions))
+        self.welcome, self.biofeedback = Welcome(actions), BiofeedbackView(actions)
+        self.instrument = scrolling(self._build_instrument(actions))
+        for page in (self.welcome, self.instrument, self.biofeedback):
+            self._pages.addWidget(page)
         layout = column(top, self.banner, self.task_row, (self._pages, 1))
         layout.setContentsMargins(12, SPACING, 12, 2)
         self.setLayout(layout)
         self._arrangement = (False, False)
         self._rearrange()
-        self.show_welcome("Heart Monitor", "")
-
-    def _build_welcome(self, actions: Actions) -> QWidget:
-        self.welcome_title = Label(scale=2, bold=True).wrapped(centred=True)
-        self.welcome_text = Label(tone="muted", scale=1.15).wrapped(centred=True)
-        self.welcome_text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.demo_button = button(actions.demo_pulse, "primary")
-        open_button = QPushButton("Open a recording")
-        open_button.clicked.connect(actions.open.trigger)
-        buttons = row(None, self.demo_button, open_button, None)
-        middle = column(None, self.welcome_title, self.welcome_text, buttons, None)
-        middle.setSpacing(18)
-        return Card((row(None, (middle, 2), None), 1))
+        self.welcome.show_state("Heart Monitor", "", (), ())
 
     def _build_instrument(self, actions: Actions) -> QWidget:
         self.waveform, self.rate, self.filters = Waveform(), RateCard(), FilterPanel()
@@ -150,31 +141,20 @@ class Dashboard(QWidget):
         self.theme = theme
         for part in (
             self.waveform, self.spectrum, self.trend, self.hrv, self.spectrogram, self.overview,
+            self.biofeedback,
         ):  # fmt: skip
             part.set_theme(theme)
-        for page in self._added_pages:
-            page.set_theme(theme)
-
-    def add_page(self, page: Any) -> None:  # noqa: ANN401 (a widget with `set_theme`)
-        """A view that takes the whole window."""
-        self._added_pages.append(page)
-        self._pages.addWidget(page)
 
     def show_page(self, page: QWidget) -> None:
         self._pages.setCurrentWidget(page)
 
     @property
     def welcoming(self) -> bool:
-        return self._pages.currentIndex() == 0
+        return self._pages.currentWidget() is self.welcome
 
     def show_link(self, text: str, tone: str) -> None:
         self.link.setText(text)
         self.link_dot.show_text(self.link_dot.text(), tone)
-
-    def show_welcome(self, title: str, text: str) -> None:
-        self.welcome_title.setText(title)
-        self.welcome_text.setText(text)
-        self._pages.setCurrentIndex(0)
 
     def show_title(self, curves: tuple[str, ...], stages: bool) -> None:
         first, waveform = next(iter(curves), ""), self.waveform
@@ -185,7 +165,7 @@ class Dashboard(QWidget):
         self.scale.setText("" if stages else "  ·  ".join(filter(None, (unit, legend))))
 
     def show_instrument(self, reviewing: bool, stages: bool) -> None:
-        self._pages.setCurrentIndex(1)
+        self.show_page(self.instrument)
         if self._arrangement != (reviewing, stages):
             self._arrangement = (reviewing, stages)
             self._rearrange()

@@ -1,9 +1,12 @@
 """The questions that the window asks, and its help."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
+from PySide6.QtCore import QSize
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import (
+    QBoxLayout,
     QCheckBox,
     QComboBox,
     QDialog,
@@ -17,7 +20,7 @@ from PySide6.QtWidgets import (
 
 from monitor.gui.actions import Actions
 from monitor.gui.preferences import Preferences
-from monitor.gui.widgets import Label, Part, column, row
+from monitor.gui.widgets import Label, Part, column, panel, row, scrolling
 from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ
 from monitor.model.errors import AmbiguousFileError
 from monitor.model.recording import ReadOptions
@@ -31,7 +34,7 @@ _NUMBERS = {
 }
 
 
-class _Dialog(QDialog):
+class Dialog(QDialog):
     """Opens without stopping the window's own work."""
 
     def __init__(self, parent: QWidget, title: str, *parts: Part, asks: bool = True) -> None:
@@ -47,7 +50,7 @@ class _Dialog(QDialog):
         self.finished.connect(self.deleteLater)
 
 
-class FileQuestion(_Dialog):
+class FileQuestion(Dialog):
     """Asks what an ambiguous file leaves open, with a preview of it."""
 
     def __init__(self, parent: QWidget, error: AmbiguousFileError) -> None:
@@ -89,7 +92,7 @@ class FileQuestion(_Dialog):
         return replace(options, paper_speed_mm_s=self.number.value())
 
 
-class AlertsDialog(_Dialog):
+class AlertsDialog(Dialog):
     def __init__(self, parent: QWidget, preferences: Preferences) -> None:
         self._preferences = preferences
         self.enabled = QCheckBox("Sound an alert when the rate is")
@@ -115,21 +118,33 @@ def shortcuts_dialog(parent: QWidget, actions: Actions) -> QDialog:
         for action in actions.all
         if action.shortcuts()
     ]
-    halves = (rows[: (len(rows) + 1) // 2], rows[(len(rows) + 1) // 2 :])
-    labels = [
-        Label("\n".join(cells[side] for cells in half), bold=side == 0)
-        for half in halves
-        for side in (0, 1)
+    third = -(-len(rows) // 3)
+    keys = row(*(_listing(rows[first : first + third]) for first in range(0, len(rows), third)))
+    half = -(-len(actions.gestures) // 2)
+    mouse = row(_listing(actions.gestures[:half]), _listing(actions.gestures[half:]), None)
+    headings = [
+        Label(text, scale=1.15, bold=True) for text in ("Keys", "The mouse, in a recording")
     ]
-    table = row(*(column(label, None) for label in labels))
-    table.setSpacing(20)
-    return _Dialog(parent, "Keyboard shortcuts", table, asks=False)
+    sheet = scrolling(panel(column(headings[0], keys, headings[1], mouse, None)))
+    dialog = Dialog(parent, "Keys and mouse", (sheet, 1), asks=False)
+    wanted = keys.sizeHint().expandedTo(mouse.sizeHint()) + QSize(
+        60, mouse.sizeHint().height() + 160
+    )
+    dialog.resize(wanted.boundedTo(parent.screen().availableSize() * 0.95))
+    return dialog
+
+
+def _listing(rows: Sequence[tuple[str, str]]) -> QBoxLayout:
+    sides = [Label("\n".join(cells[side] for cells in rows), bold=side == 0) for side in (0, 1)]
+    listing = row(*(column(side, None) for side in sides))
+    listing.setContentsMargins(0, 0, 12, 0)
+    return listing
 
 
 def about_dialog(parent: QWidget) -> QDialog:
     text = (
-        "A pulse and ECG monitor for the Arduino Nano.\n"
+        "A pulse and ECG monitor for Arduino boards.\n"
         "This is not a medical device. Do not use it to diagnose or to watch over anyone."
     )
     title = Label(f"Heart Monitor {__version__}", scale=1.4, bold=True)
-    return _Dialog(parent, "About", title, Label(text), asks=False)
+    return Dialog(parent, "About", title, Label(text), asks=False)

@@ -11,24 +11,32 @@ from PySide6.QtWidgets import QMenu, QMenuBar
 
 from monitor.device.ports import list_ports
 from monitor.dsp.choices import Choices
-from monitor.dsp.methods import SIGNALS, MethodEntry, methods_for
+from monitor.dsp.methods import MethodEntry, methods_for
 from monitor.gui.actions import Actions
 from monitor.gui.modes.live import LiveMode
 from monitor.gui.preferences import Preferences
 from monitor.live.request import SourceRequest
+from monitor.model.block import Wanted
 
 Choice = tuple[str, bool | None, Callable[[], None]]  # text, ticked (None: no tick), effect
 _BAUDS = (9600, 19200, 38400, 57600, 115200, 230400, 250000, 500000, 1000000)
+_SIGNAL_NAMES: dict[Wanted | None, str] = {
+    None: "Automatic",
+    "ppg": "Pulse (PPG)",
+    "ecg": "ECG",
+    "both": "ECG and pulse",
+}
 
 
 class Controls(Protocol):
     """What the menus show and change of the window."""
 
     acts: Actions
-    choices: Choices
     live: LiveMode
     preferences: Preferences
 
+    @property
+    def choices(self) -> Choices: ...
     @property
     def method(self) -> MethodEntry: ...
     def go_live(self, request: SourceRequest) -> None: ...
@@ -42,7 +50,7 @@ def build_menus(bar: QMenuBar, window: Controls) -> dict[str, QMenu]:
     act, listing = window.acts, {}
 
     def menu(title: str, *entries: QAction | QMenu | None) -> QMenu:
-        made = bar.addMenu(title)
+        made = QMenu(title, bar)
         for entry in entries:
             if entry is None:
                 made.addSeparator()
@@ -57,25 +65,28 @@ def build_menus(bar: QMenuBar, window: Controls) -> dict[str, QMenu]:
         made.aboutToShow.connect(lambda: _fill(made, source(window)))
         return made
 
-    menu(
+    file = menu(
         "&File", act.open, choices("Open &recent", _recent), act.export, None,
-        act.record, act.mark, act.choose_folder, act.show_folder, None, act.quit,
+        act.record, act.mark, act.review_latest, act.choose_folder, act.show_folder, None, act.quit,
     )  # fmt: skip
-    sources = (
-        act.find_board, choices("P&ort", _ports), choices("&Baud rate", _bauds), None,
-        act.demo_pulse, act.demo_ecg,
+    demos = menu("D&emo", act.demo_pulse, act.demo_max30102, act.demo_ecg, act.demo_both)
+    source = menu(
+        "&Source", act.live, act.find_board, choices("P&ort", _ports),
+        choices("&Baud rate", _bauds), act.release, act.reconnect, demos, None,
+        act.columns, act.motion, act.sampling_rate, act.paper_speed, None,
+        act.serial_monitor, act.set_up, act.publish,
     )  # fmt: skip
-    menu("&Source", act.live, None, *sources)
-    menu(
-        "&Analysis", choices("&Signal", _signals), choices("&Method", _methods), None,
-        act.beep, act.alerts,
+    analysis = menu(
+        "&Analysis", choices("&Signal", _signals), choices("&Method", _methods),
+        choices("&Intervals for HRV", _intervals), None, act.beep, act.alerts,
     )  # fmt: skip
-    menu(
+    view = menu(
         "&View", act.pause, act.zoom_in, act.zoom_out, act.zoom_all, None,
-        act.raw, act.stages, choices("&Theme", _themes),
+        act.biofeedback, act.raw, act.grid, act.stages, choices("&Theme", _themes),
     )  # fmt: skip
-    menu("&Review", *act.review_menu)
-    menu("&Help", act.shortcuts, act.about)
+    review, help_ = menu("&Review", *act.review_menu), menu("&Help", act.shortcuts, act.about)
+    for each in (file, source, analysis, view, review, help_):
+        bar.addMenu(each)
     return listing
 
 
@@ -98,23 +109,33 @@ def _recent(window: Controls) -> Iterable[Choice]:
 
 
 def _ports(window: Controls) -> Iterable[Choice]:
+    live = window.live
     for port in list_ports():
-        request = SourceRequest(port.device, window.live.request.baud)
-        chosen = port.device == window.live.follower.status.port
-        yield f"{port.device}  ({port.description})", chosen, partial(window.go_live, request)
+        chosen = port.device == live.follower.status.port
+        request = replace(live.request, port=port.device) if chosen else SourceRequest(port.device)
+        name = f"{port.device}  ({port.description})" if port.description else port.device
+        yield name, chosen, partial(window.go_live, request)
 
 
 def _bauds(window: Controls) -> Iterable[Choice]:
-    for baud in _BAUDS:
-        request = replace(window.live.request, baud=baud, demo=None)
-        yield str(baud), baud == window.live.request.baud, partial(window.go_live, request)
+    present = SourceRequest() if window.live.request.demo else window.live.request
+    for baud in (None, *sorted({*_BAUDS, present.baud or _BAUDS[0]})):
+        effect = partial(window.go_live, replace(present, baud=baud))
+        yield str(baud or "Automatic"), baud == present.baud, effect
 
 
 def _signals(window: Controls) -> Iterable[Choice]:
-    names = {None: "Automatic", "ppg": "Pulse sensor (PPG)", "ecg": "ECG"}
-    for signal in (None, *SIGNALS):
+    for signal, name in _SIGNAL_NAMES.items():
         choices = replace(window.choices, signal=signal)
-        yield names[signal], signal == window.choices.signal, partial(window.choose, choices)
+        yield name, signal == window.choices.signal, partial(window.choose, choices)
+
+
+def _intervals(window: Controls) -> Iterable[Choice]:
+    for name, choices in (
+        ("Normal beats only", replace(window.choices, intervals="normal")),
+        ("All, with ectopic and doubtful beats", replace(window.choices, intervals="all")),
+    ):
+        yield name, choices == window.choices, partial(window.choose, choices)
 
 
 def _methods(window: Controls) -> Iterable[Choice]:

@@ -1,7 +1,8 @@
 """What the window remembers between runs, in an INI file in the user's settings folder."""
 
 import json
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QSettings
@@ -21,10 +22,12 @@ class Preferences:
     theme: str = "system"
     span_s: float = 8.0
     raw: bool = False
+    grid: bool = True
     beep: bool = False
     alerts: bool = False
     low_bpm: int = 50
     high_bpm: int = 120
+    pacer_per_min: float = 6.0
     folder: str = ""  # for recordings; empty for the default
     geometry: str = ""
     recent: list[str] = field(default_factory=list)
@@ -36,7 +39,7 @@ class Preferences:
         preferences, store = Preferences(), _store()
         for each in fields(preferences):
             try:
-                value = json.loads(str(store.value(each.name, "")))
+                value = json.loads(str(store.value(each.name, "")), parse_constant=str)  # no NaN
             except ValueError:
                 continue
             if type(value) is type(getattr(preferences, each.name)):
@@ -50,6 +53,10 @@ class Preferences:
             store.setValue(name, json.dumps(value))
         store.sync()
 
+    @property
+    def chosen_folder(self) -> Path | None:
+        return Path(self.folder) if self.folder else None
+
     def note_recent(self, path: str) -> None:
         self.recent = [path, *(other for other in self.recent if other != path)][:_MOST_RECENT]
 
@@ -62,8 +69,10 @@ class Preferences:
             filters = FilterSettings(**{k: v for k, v in self.filters.items() if k in SETTINGS})
         except (UsageError, TypeError):
             filters = FilterSettings()
-        choices = Choices(
-            given.signal, (), filters if given.filters == FilterSettings() else given.filters
+        choices = replace(
+            given,
+            methods=(),
+            filters=filters if given.filters == FilterSettings() else given.filters,
         )
         known = [entry.name for entry in METHODS if entry.name in self.methods]
         for name in (*known, *given.methods):

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
     QLabel,
+    QScrollArea,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -15,6 +16,7 @@ from PySide6.QtWidgets import (
 from monitor.gui.control_names import in_window_words
 
 SPACING = 8
+NO_NUMBER = "\N{EN DASH}\N{EN DASH}"
 
 
 class Label(QLabel):
@@ -99,6 +101,14 @@ def panel(layout: QBoxLayout) -> QWidget:
     made = QWidget()
     made.setLayout(layout)
     return made
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    """Fills its place as usual, and gets scroll bars where a screen is too small for it."""
+    area = QScrollArea(widgetResizable=True)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setWidget(content)
+    return area
 
 
 class Card(QFrame):

@@ -18,44 +18,48 @@ from PySide6.QtWidgets import QFileDialog, QMainWindow
 
 from monitor.dsp.choices import Choices
 from monitor.dsp.methods import MethodEntry, find_method
-from monitor.gui import dialogs, exporting
+from monitor.gui import dialogs
 from monitor.gui.actions import Actions
 from monitor.gui.dashboard import Dashboard
+from monitor.gui.exporting import Exporter
 from monitor.gui.menus import build_menus
 from monitor.gui.modes.live import LiveMode
 from monitor.gui.modes.review import ReviewMode
 from monitor.gui.modes.scope_view import ScopeView
+from monitor.gui.opening import Opener
 from monitor.gui.preferences import Preferences
+from monitor.gui.reading_dialog import with_signal
+from monitor.gui.sources import Sources
 from monitor.gui.tasks import Tasks
 from monitor.gui.theme import apply_theme, pick_theme
 from monitor.gui.widgets import Label
 from monitor.live.request import SourceRequest
-from monitor.model.errors import AmbiguousFileError, MonitorError
 from monitor.model.recording import ReadOptions
 from monitor.storage.recorder import default_folder
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from monitor.review.document import Document
 
 _TITLE = "Heart Monitor"
 _FIRST_SIZE = QSize(1200, 690)
 _ZOOM_STEP = 1.5
-_FILE_KINDS = "Recordings (*.txt *.csv *.tsv *.log *.xlsx *.edf *.hea);;All files (*)"
 
 
 class MainWindow(QMainWindow):
     def __init__(self, choices: Choices) -> None:
         super().__init__()
         self.preferences = Preferences.load()
-        self.choices = self.preferences.under(choices)
+        self._shared = self.preferences.under(choices)  # each source has its own signal
         self.acts = Actions(self)
         self.dashboard = Dashboard(self.acts)
         self.view = ScopeView(self.dashboard, self.acts, self.preferences)
         self.live = LiveMode(self.dashboard, self.acts, self.preferences, self.view)
         self.review = ReviewMode(self.dashboard, self.acts, self.view)
         self.tasks = Tasks(self.dashboard)
+        banner = self.dashboard.banner
+        self.opener = Opener(self, self.acts, self.tasks, banner)
+        self.sources = Sources(self, self.acts, self.live, banner, self.go_live)
+        self.exporter = Exporter(self, self.review, self.tasks, banner)
         self.menus = build_menus(self.menuBar(), self)
         self.details = Label(tone="muted").shrinkable()
         self.setCentralWidget(self.dashboard)
@@ -67,6 +71,7 @@ class MainWindow(QMainWindow):
         self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize() * 0.95))
         self.restoreGeometry(QByteArray.fromHex(self.preferences.geometry.encode()))
         self.acts.raw.setChecked(self.preferences.raw)
+        self.acts.grid.setChecked(self.preferences.grid)
         self.acts.beep.setChecked(self.preferences.beep)
         self._connect()
         self._bring_forward(None)
@@ -77,26 +82,32 @@ class MainWindow(QMainWindow):
         act, live = self.acts, self.live
         for action, handler in (
             (act.open, self._ask_for_file),
-            (act.export, self._ask_where_to_export),
+            (act.export, self.exporter.ask),
+            (act.review_latest, self._review_latest),
             (act.show_folder, self._show_folder),
             (act.choose_folder, self._choose_folder),
             (act.quit, self.close),
             (act.pause, lambda: self._mode.toggle_pause()),
             (act.live, self._back_to_live),
-            (act.find_board, lambda: self.go_live(SourceRequest(baud=live.request.baud))),
-            (act.demo_pulse, lambda: self.go_live(SourceRequest(demo="ppg"))),
-            (act.demo_ecg, lambda: self.go_live(SourceRequest(demo="ecg"))),
+            (act.columns, lambda: self._ask_how_to_read("column")),
+            (act.motion, lambda: self._ask_how_to_read("motion")),
+            (act.sampling_rate, lambda: self._ask_how_to_read("rate")),
+            (act.paper_speed, lambda: self._ask_how_to_read("paper speed")),
             (act.zoom_in, lambda: self._mode.zoom(1 / _ZOOM_STEP)),
             (act.zoom_out, lambda: self._mode.zoom(_ZOOM_STEP)),
-            (act.stages, lambda: self._mode.redraw()),
-            (act.raw, lambda: self._mode.redraw()),
             (act.alerts, lambda: dialogs.AlertsDialog(self, self.preferences).open()),
             (act.shortcuts, lambda: dialogs.shortcuts_dialog(self, act).open()),
             (act.about, lambda: dialogs.about_dialog(self).open()),
         ):
             action.triggered.connect(handler)
+        for action in (act.stages, act.raw, act.grid, act.biofeedback):
+            action.triggered.connect(lambda: self._mode.redraw())
+        self.dashboard.biofeedback.set_pace(self.preferences.pacer_per_min)
+        self.dashboard.biofeedback.paced.connect(
+            lambda per_min: setattr(self.preferences, "pacer_per_min", per_min)
+        )
         live.described.connect(self.details.setText)
-        live.saved.connect(lambda path: self.preferences.note_recent(str(path.resolve())))
+        live.controls.saved.connect(lambda path: self.preferences.note_recent(str(path.resolve())))
         self.dashboard.filters.changed.connect(
             lambda filters: self.choose(replace(self.choices, filters=filters))
         )
@@ -105,6 +116,13 @@ class MainWindow(QMainWindow):
     @property
     def _mode(self) -> LiveMode | ReviewMode:
         return self.live if self.review.document is None else self.review
+
+    @property
+    def choices(self) -> Choices:
+        """Those for the source that is on the screen."""
+        document = self.review.document
+        options = self.live.request.options if document is None else document.options
+        return replace(self._shared, signal=options.signal)
 
     @property
     def method(self) -> MethodEntry:
@@ -119,62 +137,58 @@ class MainWindow(QMainWindow):
         if self.live.recording:
             self.dashboard.banner.say("A recording is running. Stop it before changing the source.")
             return
-        if request.demo and self.choices.signal not in (None, request.demo):
-            self.choices = replace(self.choices, signal=None)
         self.tasks.cancel()
-        self.live.start(request, self.choices)
+        self.live.start(request, self._shared)
         self._bring_forward(None)
+        if getattr(request, "lsl", False):
+            self.live.request = replace(request, lsl=False)  # type: ignore
+            self.sources.publish(True)
 
     def open_file(
         self, path: Path, options: ReadOptions | None = None, play_speed: float | None = None
     ) -> None:
-        given, choices = options or ReadOptions(), self.choices
-
-        def work(progress: Callable[[float], None]) -> Document:
-            from monitor.review.document import open_document
-
-            return open_document(path, given, choices, progress)
-
-        def done(document: Document) -> None:
+        def show(document: Document) -> None:
             self.preferences.note_recent(str(path.resolve()))
             self._bring_forward(document)
             if play_speed is not None:
                 self.review.set_speed(play_speed)
                 self.review.play()
 
-        def failed(error: MonitorError) -> None:
-            if not isinstance(error, AmbiguousFileError):
-                self._report(error)
-                return
-            question = dialogs.FileQuestion(self, error)
-            question.accepted.connect(
-                lambda: self.open_file(path, question.settled(given), play_speed)
-            )
-            question.open()
-
-        self.tasks.run(f"Opening {path.name}", work, done, failed)
+        self.opener.open(path, options or ReadOptions(), self._shared, show)
 
     def choose(self, choices: Choices) -> None:
-        self.choices = choices
+        """The signal is chosen for the source on the screen, and all else for every source."""
+        live, document = self.live, self.review.document
+        self._shared = choices
         self.preferences.remember(choices)
-        self.live.choose(choices)
-        if (document := self.review.document) is None:
-            self.live.redraw()
-            return
-        self.tasks.run(
-            "Analysing",
-            lambda progress: document.analysed_with(choices, progress),
-            lambda analysed: self._bring_forward(analysed, keep_place=True),
-            self._report,
+        if document is not None:
+            live.choose(replace(choices, signal=live.request.options.signal))
+            self.opener.analyse_again(document, choices, self._show_again)
+        elif live.needs_new_columns(choices.signal):
+            options = with_signal(live.request.options, choices.signal)
+            self.go_live(replace(live.request, options=options))
+        else:
+            live.choose(choices)
+            live.redraw()
+
+    def _show_again(self, document: Document) -> None:
+        before = self.review.document
+        same_axis = (
+            before is not None and before.recording.duration_s == document.recording.duration_s
         )
+        self._bring_forward(document, keep_place=same_axis)
 
-    def export_to(self, out: Path) -> None:
-        if self.review.document is not None:
-            exporting.export_to(self.review.document, out, self.tasks, self.dashboard.banner)
+    def _ask_how_to_read(self, field: str) -> None:
+        if (document := self.review.document) is None:
+            dialog = self.sources.ask_how_to_read()
+        else:
+            dialog = self.opener.ask_how_to_read(document, self._shared, self._show_again)
+        if dialog is not None:
+            dialog.open_at(field)
 
-    def _ask_where_to_export(self) -> None:
-        if self.review.document is not None:
-            exporting.ask_where(self, self.review.document, self.export_to)
+    def _review_latest(self) -> None:
+        if self.live.controls.latest is not None:
+            self.open_file(self.live.controls.latest)
 
     def set_theme(self, name: str) -> None:
         self.preferences.theme = name
@@ -186,9 +200,6 @@ class MainWindow(QMainWindow):
     def _follow_system_theme(self) -> None:
         self.set_theme(self.preferences.theme)
 
-    def _report(self, error: MonitorError) -> None:
-        self.dashboard.banner.say(str(error), "alarm")
-
     def _back_to_live(self) -> None:
         if self.live.session is None:
             self.go_live(self.live.request)
@@ -199,8 +210,10 @@ class MainWindow(QMainWindow):
     def _bring_forward(self, document: Document | None, keep_place: bool = False) -> None:
         """Show a recording, or the live signal. The board is read, and recorded, either way."""
         dashboard, reviewing = self.dashboard, document is not None
+        before = self.review.document
         self.live.in_front = not reviewing
         self.acts.live.setEnabled(reviewing or self.live.session is None)
+        self.acts.paper_speed.setEnabled(reviewing)
         dashboard.live_button.setVisible(self.acts.live.isEnabled())
         dashboard.export_button.setVisible(reviewing)
         dashboard.pause_button.setVisible(not reviewing)
@@ -215,25 +228,21 @@ class MainWindow(QMainWindow):
         analysis = document.analysis
         self.setWindowTitle(f"{document.path.name} - {_TITLE}")
         dashboard.show_link(document.path.name + " (simulated)" * analysis.simulated, "muted")
-        self.details.setText(
-            f"{analysis.signal.upper()}  ·  {analysis.method}  ·  "
-            f"{analysis.sample_rate_hz:.1f} Hz  ·  {analysis.lost_samples:,} samples lost"
-        )
-        if not keep_place:
-            notes = (*analysis.assumptions, *analysis.warnings, document.corrections_problem or "")
-            dashboard.banner.say(" ".join(notes).strip())
+        recording = document.recording
+        self.details.setText(_facts_of(document))
+        self.view.describe(analysis.signal, recording.unit, recording.full_scale)
+        if not keep_place or before is None or document.notes != before.notes:
+            dashboard.banner.say(document.notes, offer=self.acts.cure_for(document.notes))
         self.review.open(document, keep_place)
 
     @property
     def _folder(self) -> Path:
-        return Path(self.preferences.folder) if self.preferences.folder else default_folder()
+        return self.preferences.chosen_folder or default_folder()
 
     def _ask_for_file(self) -> None:
         recent = self.preferences.recent
         folder = Path(recent[0]).parent if recent else self._folder
-        name, _ = QFileDialog.getOpenFileName(self, "Open a recording", str(folder), _FILE_KINDS)
-        if name:
-            self.open_file(Path(name))
+        self.opener.ask_for_file(folder, self.open_file)
 
     def _choose_folder(self) -> None:
         if name := QFileDialog.getExistingDirectory(self, "Save recordings in", str(self._folder)):
@@ -261,6 +270,17 @@ class MainWindow(QMainWindow):
         self.view.sound.close()
         preferences = self.preferences
         preferences.raw, preferences.beep = self.acts.raw.isChecked(), self.acts.beep.isChecked()
+        preferences.grid = self.acts.grid.isChecked()
         preferences.geometry = bytes(self.saveGeometry().data()).hex()
         preferences.save()
         event.accept()
+
+
+def _facts_of(document: Document) -> str:
+    analysis = document.analysis
+    if document.recording.beats is not None:
+        return "A list of beat intervals"
+    return (
+        f"{analysis.signal.upper()}  ·  {analysis.method}  ·  "
+        f"{analysis.sample_rate_hz:.1f} Hz  ·  {analysis.lost_samples:,} samples lost"
+    )

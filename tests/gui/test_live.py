@@ -52,8 +52,8 @@ def shown_bpm(window):
 
 def test_without_a_board_the_window_says_what_to_do_and_offers_the_demo(window, qtbot, until):
     window.go_live(SourceRequest())
-    until(lambda: "No board was found" in window.dashboard.welcome_text.text())
-    qtbot.mouseClick(window.dashboard.demo_button, Qt.MouseButton.LeftButton)
+    until(lambda: "No board was found" in window.dashboard.welcome.text.text())
+    qtbot.mouseClick(window.dashboard.welcome.demo_button, Qt.MouseButton.LeftButton)
     until(lambda: not window.dashboard.welcoming)
     assert "Simulated" in window.dashboard.link.text()
 

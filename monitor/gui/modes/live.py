@@ -1,40 +1,32 @@
 """The window while it listens to a board."""
 
 import time
-from pathlib import Path
+from dataclasses import replace
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtGui import QAction
 
+from monitor.device.source import StreamInfo
 from monitor.dsp.choices import Choices
 from monitor.gui.actions import Actions
 from monitor.gui.dashboard import Dashboard
-from monitor.gui.modes.scope_view import WIDEST_RUNNING_S, ScopeView
+from monitor.gui.modes.link_words import PLUG_IN, heading, next_steps
+from monitor.gui.modes.recording import RecordingControls
+from monitor.gui.modes.scope_view import FRAME_EVERY_S, WIDEST_RUNNING_S, ScopeView, news_of
 from monitor.gui.preferences import Preferences
 from monitor.live.follower import Follower
 from monitor.live.request import SourceRequest
 from monitor.live.session import Session
-from monitor.model.errors import MonitorError
-from monitor.model.recording import Marker
-from monitor.model.wording import clock
-from monitor.storage.recorder import new_recording_path
+from monitor.model.block import Wanted
 
 _SHORTEST_FRAME_S = 0.02  # a source that comes faster than real time must not flood the screen
-_FRAME_EVERY_S = 0.4  # and at each beat; in between, the waveform only scrolls
 _PANELS_AFTER_MS = 8  # the other panels wait until the waveform is on the screen
 _NARROWEST_S = 2.0
 _STALE_S = 2.0  # a rate is not shown for longer than this without new samples
-_WAITING = {
-    "searching": "Looking for the board",
-    "connecting": "Connecting",
-    "streaming": "Measuring the sampling rate",
-    "reconnecting": "Reconnecting",
-    "failed": "No board connected",
-}
-_PLUG_IN = "Plug in the Arduino with the sketch on it. It is picked up by itself."
+_ONE_SIGNAL = "This board sends one signal, not an ECG and a pulse. It is read as an ECG."
 
 
 class LiveMode(QObject):
-    saved = Signal(Path)
     described = Signal(str)
     _news = Signal()
 
@@ -46,14 +38,14 @@ class LiveMode(QObject):
         self._preferences, self._view = preferences, view
         self.session: Session | None = None
         self.follower = Follower(Choices())
-        self.request = SourceRequest()
+        self.request = SourceRequest()  # with all that the user has chosen for this source
+        self.controls = RecordingControls(dashboard, actions, preferences)
         self.in_front = True
         self.paused = False
-        self._markers: list[Marker] = []
-        self._said = dict.fromkeys(("assumed", "link", "fault", "disk"), "")
-        self._drawn_s = self._framed_s = self._heard_s = 0.0
+        self._said: dict[str, str] = {}
+        self._drawn_s = self._heard_s = 0.0
         self._state: object = None
-        self._framed: object = None
+        self._stream: StreamInfo | None = None
         # Drawing follows each block's arrival, which is the shortest way to the screen.
         self._news.connect(self.refresh, Qt.ConnectionType.QueuedConnection)
         self._timer = QTimer(self, interval=500)
@@ -63,6 +55,7 @@ class LiveMode(QObject):
         actions.record.triggered.connect(self.toggle_recording)
         actions.mark.triggered.connect(self.mark)
         dashboard.marker_name.returnPressed.connect(self.mark)
+        dashboard.tabs.currentChanged.connect(lambda _: self._soon.start())
 
     @property
     def recording(self) -> bool:
@@ -70,8 +63,10 @@ class LiveMode(QObject):
 
     def start(self, request: SourceRequest, choices: Choices) -> None:
         self.stop()
-        self.request, self.paused, self._markers = request, False, []
-        self.follower = Follower(choices)
+        self.request, self.paused, self._stream, self._said = request, False, None, {}
+        choices = replace(choices, signal=request.options.signal)
+        publisher, self.follower = self.follower.publisher, Follower(choices)
+        self.follower.publisher = publisher
         self.session = Session(request.open(), choices.main_signal, self._news.emit)
         self.session.start()
         self._timer.start()
@@ -81,13 +76,21 @@ class LiveMode(QObject):
         self._soon.stop()
         session, self.session = self.session, None
         if session is not None:
-            was_recording = session.wants_recording
+            self.controls.note_state(session)
             session.close()
-            if was_recording and session.recorder is not None:
-                self.saved.emit(session.recorder.path)
+            self.controls.note_state(session)
+
+    def needs_new_columns(self, signal: Wanted | None) -> bool:
+        """Whether another sketch's lines have to be read anew: two signals take two columns."""
+        if self.session is None or len(self.session.transcript.columns) < 2:
+            return False
+        return (signal == "both") != (self.request.options.signal == "both")
 
     def choose(self, choices: Choices) -> None:
-        self.follower.choose(choices)
+        options = replace(self.request.options, signal=choices.signal)
+        self.request = replace(self.request, options=options)
+        if choices != self.follower.choices:
+            self.follower.choose(choices)
         if self.session is not None:
             self.session.choose_signal(choices.main_signal)
 
@@ -102,29 +105,19 @@ class LiveMode(QObject):
         self.redraw()
 
     def toggle_recording(self) -> None:
-        session, scope = self.session, self.follower.scope
-        if session is None or scope is None:
-            return
-        if session.wants_recording:
-            session.stop_recording()
-            if session.recorder is not None:
-                self.saved.emit(session.recorder.path)
-        else:
-            folder = Path(self._preferences.folder) if self._preferences.folder else None
-            self._said["disk"] = ""
-            try:
-                session.start_recording(new_recording_path(scope.signal, folder))
-            except MonitorError as error:
-                self._dashboard.banner.say(str(error), "alarm")
-        self.redraw()
+        if self.session is not None and self.follower.scope is not None:
+            if not self.recording:
+                self._dashboard.banner.withdraw(self._said.pop("disk", ""))
+            self.controls.toggle(self.session, self.follower.scope.signal)
+            self.redraw()
 
     def mark(self) -> None:
-        scope, name = self.follower.scope, self._dashboard.marker_name
-        if self.session is not None and self.recording and scope is not None:
-            text = name.text().strip() or f"Marker {len(self._markers) + 1}"
-            self.session.mark(text)
-            self._markers.append(Marker(scope.now_s, text))
-            name.clearFocus()  # so that M drops the next one
+        publisher = self.follower.publisher
+        if self.session is not None and (self.recording or publisher is not None):
+            text = self.controls.mark(self.session)
+            if publisher is not None:
+                publisher.mark(text)
+            self.redraw()
 
     def recover(self, error: BaseException) -> None:
         """From a failure anywhere in the window. One that repeats does not hold up the rate."""
@@ -133,36 +126,45 @@ class LiveMode(QObject):
             self._announce()
 
     def refresh(self) -> None:
-        if self.session is None:
+        session, follower = self.session, self.follower
+        if session is None:
             return
-        if self.follower.catch_up(self.session):
+        if follower.catch_up(session):
             self._heard_s = time.monotonic()
-        scope, now_s = self.follower.scope, time.monotonic()
-        reading = scope and (scope.lead_off, scope.readings and scope.readings[-1].time_s)
-        state = (
-            self.follower.status,
-            self.session.disk_problem,
-            self.follower.fault,
-            scope,
-            reading,
-        )
+        if follower.info is not self._stream:
+            self._note_stream()
+        scope = follower.scope
+        problems = (session.disk_problem, session.fault, follower.fault)
+        state = (follower.status, problems, session.wants_recording, scope and news_of(scope))
         if state != self._state and not self._soon.isActive():
             self._state = state
             self._soon.start()
-        if scope is None or self._dashboard.welcoming or now_s - self._drawn_s < _SHORTEST_FRAME_S:
-            return
-        self._draw_waveform(afresh=False)
-
-    def _redraw_if_quiet(self) -> None:
-        if time.monotonic() - self._heard_s > _FRAME_EVERY_S:
-            self.redraw()
+        if not self._dashboard.welcoming and time.monotonic() - self._drawn_s >= _SHORTEST_FRAME_S:
+            self._draw_waveform(afresh=False)
 
     def redraw(self) -> None:
         self._show_panels()
         self._draw_waveform()
 
+    def _note_stream(self) -> None:
+        before, self._stream = self._stream, self.follower.info
+        if self._stream is None or (before is not None and not self._stream.begins_anew(before)):
+            return
+        self.controls.markers.clear()
+        if before is not None and self._stream.signal not in (None, before.signal):
+            self.choose(replace(self.follower.choices, signal=None))  # it was for another board
+
+    def _redraw_if_quiet(self) -> None:
+        if time.monotonic() - self._heard_s > FRAME_EVERY_S:
+            self.redraw()
+
     def _show_panels(self) -> None:
-        self._show_recording()
+        on_a_port = self.session is not None and self.request.demo is None
+        released = self.follower.status.released
+        self._actions.release.setEnabled(on_a_port and not released)
+        self._actions.reconnect.setEnabled(on_a_port and released)
+        self._actions.biofeedback.setEnabled(self.in_front and self.follower.scope is not None)
+        self.controls.show(self.session, self.in_front, self.follower.scope is not None)
         self._announce()
         if self.in_front:
             self._show_signal()
@@ -172,20 +174,19 @@ class LiveMode(QObject):
         if scope is None or not self.in_front:
             return
         self._view.listen(scope)
-        if not self.paused:
+        if self._actions.biofeedback.isChecked():
+            self._view.draw_biofeedback(scope)
+        elif not self.paused:
             span_s = min(max(self._preferences.span_s, _NARROWEST_S), WIDEST_RUNNING_S)
-            self._view.play(scope, span_s, self._markers, afresh)
+            self._view.play(scope, span_s, self.controls.markers, afresh)
 
     def _show_signal(self) -> None:
-        dashboard, follower = self._dashboard, self.follower
+        dashboard, actions, follower = self._dashboard, self._actions, self.follower
         status, scope, info = follower.status, follower.scope, follower.info
-        self._actions.pause.setEnabled(scope is not None)
-        self._actions.pause.setIconText("Resume" if self.paused else "Pause")
+        actions.pause.setEnabled(scope is not None and not actions.biofeedback.isChecked())
+        actions.pause.setIconText("Resume" if self.paused else "Pause")
         if scope is None or info is None:
-            dashboard.show_link(_WAITING[status.state], "caution")
-            text = status.message or status.port or _PLUG_IN
-            dashboard.show_welcome(_WAITING[status.state], text)
-            self.described.emit("")
+            self._show_waiting()
             return
         streaming = status.state == "streaming"
         if info.simulated:
@@ -193,56 +194,77 @@ class LiveMode(QObject):
         elif streaming:
             dashboard.show_link(f"Connected to {status.port}", "good")
         else:
-            dashboard.show_link(_WAITING["reconnecting"], "alarm")
-        dashboard.show_instrument(reviewing=False, stages=self._actions.stages.isChecked())
+            dashboard.show_link(heading(status), "alarm")
+        self._view.describe(scope.signal, "", info.full_scale)
+        if actions.biofeedback.isChecked():
+            dashboard.show_page(dashboard.biofeedback)
+        else:
+            dashboard.show_instrument(reviewing=False, stages=actions.stages.isChecked())
         dashboard.filters.show_method(scope.method, follower.choices.filters)
         hum = f"{scope.hum_hz:g} Hz hum removed" if scope.hum_hz else ""
         paused = "Paused; the recording goes on" if self.recording else "Paused"
         dashboard.caption.setText(paused if self.paused else hum)
-        inferred = (
-            "" if follower.stated_signal else " (inferred)" if follower.inferred else " (assumed)"
-        )
-        self.described.emit(
-            f"{scope.signal.upper()}{inferred}  ·  {scope.method.name}  ·  "
-            f"{info.true_rate_hz or info.rate_hz:.1f} Hz  ·  {follower.lost_samples:,} samples lost"
-        )
+        self._describe(scope.signal.upper(), scope.method.name, info)
         if not self.paused:
             self._view.draw_history(scope)
-        if streaming and time.monotonic() - self._heard_s < _STALE_S:
+        if not streaming or time.monotonic() - self._heard_s > _STALE_S:
+            self._view.withhold_rate("No signal", "alarm", "The board is not sending.")
+        else:
             self._view.draw_rate(scope)
-        else:
-            dashboard.rate.show_rate(None, "No signal", "alarm", "The board is not sending.")
-            dashboard.spectrum.draw(None)
+        if streaming and status.message:  # its samples are held back
+            self._view.withhold_rate("Please wait", "caution", status.message)
 
-    def _show_recording(self) -> None:
-        dashboard, actions = self._dashboard, self._actions
-        recorder = self.session.recorder if self.session else None
-        recording = self.recording
-        actions.record.setEnabled(recording or (self.in_front and self.follower.scope is not None))
-        actions.mark.setEnabled(recording)
-        dashboard.marking.setVisible(recording)
-        dashboard.record_button.setVisible(recording or self.in_front)
-        elapsed = clock(recorder.duration_s) if recorder else ""
-        actions.record.setIconText(f"■ Stop  {elapsed}" if recording else "● Record")
-        if recorder is None or not (recording or self.in_front):
-            dashboard.saving.setText("")
-        elif recorder.error:
-            dashboard.saving.show_text(f"Not saving to {recorder.path.name}", "alarm")
-        else:
-            verb = "Recording to" if recording else "Saved"
-            dashboard.saving.show_text(f"{verb} {recorder.path.name}", "muted")
+    def _show_waiting(self) -> None:
+        dashboard, status = self._dashboard, self.follower.status
+        messages = self.session.transcript.messages if self.session else []
+        dashboard.show_link(heading(status), "caution")
+        dashboard.welcome.show_state(
+            heading(status),
+            status.message or status.port or PLUG_IN,
+            [] if status.cause == "no board" else messages,
+            next_steps(status, self._actions),
+        )
+        dashboard.show_page(dashboard.welcome)
+        self.described.emit("")
+
+    def _describe(self, signal: str, method: str, info: StreamInfo) -> None:
+        follower = self.follower
+        if not follower.stated_signal:
+            signal += " (inferred)" if follower.inferred else " (assumed)"
+        baud = self.session.transcript.baud if self.session and not info.simulated else None
+        facts = (
+            signal,
+            method,
+            f"{info.true_rate_hz or info.rate_hz:.1f} Hz",
+            f"{baud} baud" if baud else "",
+            "on Lab Streaming Layer" if follower.publisher else "",
+            f"{follower.lost_samples:,} samples lost",
+        )
+        self.described.emit("  ·  ".join(filter(None, facts)))
 
     def _announce(self) -> None:
-        follower, banner = self.follower, self._dashboard.banner
-        concerns_user = follower.scope is not None and (self.in_front or self.recording)
-        for topic, text, tone in (
-            ("assumed", " ".join(follower.assumptions) if self.in_front else "", "text"),
-            ("link", follower.status.message if concerns_user else "", "caution"),
-            ("fault", follower.fault, "alarm"),
-            ("disk", (self.session.disk_problem if self.session else "") or "", "alarm"),
-        ):
-            if text != self._said[topic]:
-                banner.withdraw(self._said[topic])
-                self._said[topic] = text
-                if text:
-                    banner.say(text, tone)
+        follower, session, actions = self.follower, self.session, self._actions
+        status, info = follower.status, follower.info
+        notes = follower.assumptions
+        if follower.choices.signal == "both" and info is not None and not info.with_pulse:
+            notes = (_ONE_SIGNAL, *notes)
+        assumed = " ".join(notes) if self.in_front else ""
+        self._tell("assumed", assumed, "text", actions.cure_for(assumed))
+        troubled = follower.scope is not None and status.state != "streaming"
+        link = status.message if troubled and (self.in_front or self.recording) else ""
+        steps = [step for step in next_steps(status, actions) if step.isEnabled()]
+        self._tell("link", link, "caution", next(iter(steps), None))
+        self._tell("fault", follower.fault, "alarm")
+        if session is not None:
+            self._tell("source", session.fault, "alarm")
+            self._tell("disk", session.disk_problem or "", "alarm", actions.choose_folder)
+
+    def _tell(self, topic: str, text: str, tone: str, offer: QAction | None = None) -> None:
+        """Each piece of news once, for as long as it is true."""
+        said = self._said.get(topic, "")
+        if text != said:
+            self._said[topic] = text
+            if said:
+                self._dashboard.banner.withdraw(said)
+            if text:
+                self._dashboard.banner.say(text, tone, offer)

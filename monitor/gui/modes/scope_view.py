@@ -87,6 +87,14 @@ class ScopeView:
         alert = self._preferences.alert_for(reading.bpm if reading else None)
         self._dashboard.rate.show_reading(reading, scope.signal, alert)
 
+    def withhold_rate(self, state: str, tone: str, reason: str) -> None:
+        self._dashboard.rate.show_rate(None, state, tone, reason)
+        self._dashboard.spectrum.draw(None)
+        self._dashboard.biofeedback.withhold(reason)
+
+    def draw_biofeedback(self, scope: Scope) -> None:
+        pass
+
     def draw_history(self, scope: Scope) -> None:
         """The trend or the spectrogram; they change once a second."""
         dashboard = self._dashboard

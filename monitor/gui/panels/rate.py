@@ -2,19 +2,19 @@
 
 from PySide6.QtCore import Qt
 
-from monitor.gui.widgets import Card, Label, row
+from monitor.gui.widgets import NO_NUMBER, Card, Label, row
 from monitor.model.block import Signal
 from monitor.model.verdicts import Reading
 from monitor.model.wording import advice
 
 _WIDTH = 250
-_NO_RATE = "\N{EN DASH}\N{EN DASH}"
+_WITHOUT_BEATS = "No single beats are found, so there are no beat marks and no HRV."
 
 
 class RateCard(Card):
     def __init__(self) -> None:
         self.title = Label("Heart rate", bold=True)
-        self.number = Label(_NO_RATE, "muted", bold=True)
+        self.number = Label(NO_NUMBER, "muted", bold=True)
         self.state = Label(scale=1.25, bold=True).wrapped(centred=True)
         self.hint = Label(tone="muted").wrapped(centred=True)
         unit = Label("bpm", "muted", scale=1.3)
@@ -43,13 +43,15 @@ class RateCard(Card):
             hint = advice(signal, reading.quality)
             self.show_rate(None, reading.quality.capitalize(), "caution", hint)
         elif alert:
-            self.show_rate(reading.bpm, alert, "alarm")
+            self.show_rate(reading.bpm, alert, "alarm", _WITHOUT_BEATS * reading.without_beats)
+        elif reading.without_beats:
+            self.show_rate(reading.bpm, "From the spectrum alone", "caution", _WITHOUT_BEATS)
         else:
             self.show_rate(reading.bpm, "Good signal", "good")
 
     def show_rate(self, bpm: float | None, state: str, tone: str, hint: str = "") -> None:
         if bpm is None:
-            self.number.show_text(_NO_RATE, "muted")
+            self.number.show_text(NO_NUMBER, "muted")
         else:
             self.number.show_text(f"{bpm:.0f}", "alarm" if tone == "alarm" else "text")
         self.state.show_text(state, tone)
