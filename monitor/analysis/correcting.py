@@ -1,17 +1,17 @@
-"""Applies a user's corrections to the beats of an analysis."""
+"""Finds the saved corrections that belong to an analysis, and applies them."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from monitor.dsp.methods import find_method
-from monitor.dsp.rhythm.hrv import measure_hrv
-from monitor.dsp.rhythm.intervals import mean_rate_bpm, running_rate_bpm, usable_intervals
+from monitor.analysis.revising import revise
 from monitor.model.block import Floats
 from monitor.model.errors import MonitorError
+from monitor.model.recording import Marker
 from monitor.model.results import Analysis
-from monitor.model.verdicts import Beats, Trust
+from monitor.model.verdicts import Label
 from monitor.storage.corrections import (
     Corrections,
     Entry,
@@ -22,6 +22,7 @@ from monitor.storage.corrections import (
 from monitor.storage.fingerprint import Fingerprinter
 
 SAME_BEAT_S = 0.1  # methods place one beat this differently, and no two beats are this close
+_SAME_PEAK_S = 0.04  # nearer than a beat of another channel is likely to be
 _HOLE = 1.5  # an interval this many times the usual one lacks a beat
 
 
@@ -52,7 +53,7 @@ class SavedCorrections:
     def choose(self, found: Analysis) -> Corrections:
         """Once every sample has been seen: the corrections that belong to them."""
         self._signal = found.signal
-        if str(self._signal) == "intervals":
+        if not found.has_waveform:
             self.see(np.round(1000 * found.beat_times_s, 3))
         tied = [entry for entry in self._entries if self._is_tied(entry)]
         untied = [
@@ -104,7 +105,7 @@ def _may_belong(corrections: Corrections, found: Analysis) -> bool:
     lengths_s = np.concatenate([[np.inf], np.diff(beats_s), [np.inf]])
     fill_holes = lengths_s[beats_s.searchsorted(added_s)] > _HOLE * np.median(lengths_s[1:-1])
     return bool(fill_holes.any()) or any(
-        nearest_beat(beats_s, time_s) is not None for time_s in removed_s
+        nearest_beat(beats_s, time_s, _SAME_PEAK_S) is not None for time_s in removed_s
     )
 
 
@@ -125,46 +126,73 @@ def nearest_beat(times_s: Floats, time_s: float, within_s: float = SAME_BEAT_S) 
     return min(near, key=lambda index: abs(times_s[index] - time_s), default=None)
 
 
-def apply_corrections(analysis: Analysis, corrections: Corrections) -> Analysis:
-    """The analysis with beats removed and added, and all that follows from them worked out."""
+def apply_corrections(found: Analysis, corrections: Corrections) -> Analysis:
+    """The uncorrected analysis of a whole recording with the user's changes, and a note on them."""
     if corrections == Corrections():
-        return analysis
-    rate_hz = analysis.sample_rate_hz
-    if not find_method(analysis.method).finds_beats:
-        unused = f"The saved corrections are not used: the method {analysis.method} has no beats."
-        return replace(analysis, warnings=(*analysis.warnings, unused))
-
-    kept = np.ones(len(analysis.beat_times_s), bool)
-    for time_s in np.divide(corrections.removed, rate_hz):
-        if (index := nearest_beat(analysis.beat_times_s, time_s)) is not None:
+        return found
+    rate_hz, notes = found.sample_rate_hz, []
+    if not found.has_beats and (corrections.added or corrections.removed or corrections.labels):
+        notes.append(f"The corrected beats are not used: the method {found.method} has no beats.")
+        corrections = replace(corrections, added=(), removed=(), labels=())
+    kept = np.ones(len(found.beat_times_s), bool)
+    for position in corrections.removed:
+        if (index := nearest_beat(found.beat_times_s, position / rate_hz)) is not None:
             kept[index] = False
-    kept_s = analysis.beat_times_s[kept]
+    kept_s = found.beat_times_s[kept]
     added_s = [
         time_s
         for time_s in np.unique(corrections.added) / rate_hz
-        if 0 <= time_s <= analysis.duration_s and nearest_beat(kept_s, time_s) is None
+        if 0 <= time_s <= found.duration_s and nearest_beat(kept_s, time_s) is None
     ]
-    times_s = np.concatenate([kept_s, added_s])
-    order = np.argsort(times_s)
-    times_s = times_s[order]
-    trusted = np.concatenate([analysis.beat_trusted[kept], np.ones(len(added_s), bool)])[order]
-    usable = usable_intervals(times_s, trusted, analysis.second_quality, analysis.gaps_s)
-
-    trust = np.where(trusted, Trust.TRUSTED, Trust.DOUBTFUL).astype(np.int8)
-    at_s = np.arange(1.0, len(analysis.second_bpm) + 1)
-    bpm = running_rate_bpm(Beats(times_s, times_s, trust), analysis.gaps_s, at_s, at_s)
-    bpm[np.isnan(analysis.second_bpm)] = np.nan
-    removed = int(np.count_nonzero(~kept))
-    note = f"Saved corrections are applied: beats added {len(added_s)}, removed {removed}."
-    return replace(
-        analysis,
-        beat_times_s=times_s,
-        beat_trusted=trusted,
-        interval_usable=usable,
-        second_bpm=bpm,
-        heart_rate_bpm=mean_rate_bpm(times_s, usable),
-        hrv=measure_hrv(times_s, usable),
-        beats_added=len(added_s),
-        beats_removed=removed,
-        warnings=(*analysis.warnings, note),
+    times_s = np.sort(np.concatenate([kept_s, added_s]))
+    labels = {
+        float(times_s[index]): Label[label.upper()]
+        for position, label in corrections.labels
+        if (index := nearest_beat(times_s, position / rate_hz)) is not None
+    }
+    revised = revise(
+        found,
+        kept=kept,
+        added_s=added_s,
+        labels=labels,
+        excluded_s=np.divide(joined(corrections.excluded), rate_hz).clip(0, found.duration_s),
+        markers=_markers(found, corrections),
     )
+    if made := _describe(revised, revised.markers != found.markers):
+        notes.append(f"Saved corrections are applied: {made}.")
+    return replace(revised, warnings=(*found.warnings, *notes))
+
+
+def joined(stretches: Iterable[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
+    """In order, with those that overlap made one."""
+    result: list[tuple[float, float]] = []
+    for start, end in sorted(stretches):
+        if result and start <= result[-1][1]:
+            result[-1] = (result[-1][0], max(end, result[-1][1]))
+        else:
+            result.append((start, end))
+    return tuple(result)
+
+
+def _markers(found: Analysis, corrections: Corrections) -> list[Marker] | None:
+    if not corrections.added_markers and not corrections.removed_markers:
+        return None
+    rate_hz, markers = found.sample_rate_hz, list(found.markers)
+    for position, text in corrections.removed_markers:
+        for marker in markers:
+            if marker.text == text and abs(marker.time_s * rate_hz - position) < 0.5:
+                markers.remove(marker)
+                break
+    markers += [Marker(position / rate_hz, text) for position, text in corrections.added_markers]
+    return sorted(markers, key=lambda marker: marker.time_s)
+
+
+def _describe(revised: Analysis, markers_changed: bool) -> str:
+    added, removed = revised.beats_added, revised.beats_removed
+    parts = (
+        (f"beats added {added}, removed {removed}", added or removed),
+        (f"beats relabelled {revised.beats_relabelled}", revised.beats_relabelled),
+        (f"{np.diff(revised.excluded_s).sum():.1f} s excluded", len(revised.excluded_s)),
+        ("markers changed", markers_changed),
+    )
+    return "; ".join(part for part, holds in parts if holds)

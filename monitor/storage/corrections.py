@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from monitor.model.errors import MonitorError
+from monitor.model.verdicts import Label
 from monitor.storage.atomic import staged
 from monitor.storage.fingerprint import Fingerprint
 
 FORMAT_NAME = "heart-monitor corrections"
 FORMAT_VERSION = 2
 SUFFIX = ".corrections.json"
-LABELS = ("normal", "ectopic", "doubtful")
+_LABELS = [label.text for label in Label]
 _POSITION_DECIMALS = 6  # a beat may lie between samples
 _LAST_POSITION = 2**53  # beyond this a float no longer tells samples apart
 _MAX_BYTES = 50_000_000  # a week's beats, every one corrected
@@ -140,7 +141,7 @@ def _entry(fields: dict[str, Any], path: Path) -> Entry:
     corrections = Corrections(
         listed("added_samples", _position, "sample positions"),
         listed("removed_samples", _position, "sample positions"),
-        listed("labels", _label, f"positions, each with one of {', '.join(LABELS)}"),
+        listed("labels", _label, f"positions, each with one of {', '.join(_LABELS)}"),
         listed("excluded_samples", _stretch, "pairs of a start and a later end"),
         listed("added_markers", _placed, "positions, each with a text"),
         listed("removed_markers", _placed, "positions, each with a text"),
@@ -170,7 +171,7 @@ def _placed(item: Any) -> Placed:  # noqa: ANN401
 
 def _label(item: Any) -> Placed:  # noqa: ANN401
     position, label = _placed(item)
-    if label not in LABELS:
+    if label not in _LABELS:
         raise ValueError
     return position, label
 
@@ -187,13 +188,3 @@ def _damaged(path: Path, cause: str) -> MonitorError:
         f"The corrections file {path} is damaged: {cause}. "
         "Mend it, or move it away to go on without the corrections."
     )
-
-
-def load_corrections(recording_path: Path, rate_hz: float) -> Corrections:
-    entries = load_entries(recording_path)
-    return entries[0].corrections if entries else Corrections()
-
-
-def save_corrections(recording_path: Path, rate_hz: float, seconds: Corrections) -> None:
-    beats = [tuple(rate_hz * at for at in times) for times in (seconds.added, seconds.removed)]
-    save_entries(recording_path, [Entry(Corrections(beats[0], beats[1]))])
