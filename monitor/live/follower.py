@@ -47,11 +47,16 @@ class Follower:
 
     @property
     def stated_signal(self) -> Signal | None:
-        return self.choices.main_signal or (self.info.signal if self.info else None)
+        stated = self.info.signal if self.info else None
+        if self.choices.signal == "both":  # a pulse alone is not taken for the ECG of two
+            return stated
+        return self.choices.signal or stated
 
     @property
     def assumptions(self) -> tuple[str, ...]:
         stated = self.info.assumptions if self.info else ()
+        if self.choices.signal == "both" and self.info and not self.info.with_pulse:
+            return (*stated, "The board sends one signal, not an ECG and a pulse.")
         if self.stated_signal or self.inferred is None:
             return stated
         return (*stated, f"Signal: {self.inferred.upper()}, inferred from its shape.")
