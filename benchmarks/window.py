@@ -75,7 +75,9 @@ def watched_window(view: str, source: str, folder: str) -> None:
             repaints = event.type() == QEvent.Type.UpdateRequest
             handled = super().event(event)
             if repaints:
-                paints.append((time.monotonic(), time.process_time(), self.dashboard.waveform.end_s))
+                paints.append(
+                    (time.monotonic(), time.process_time(), self.dashboard.waveform.end_s)
+                )
             return handled
 
         def go_live(self, request: Any) -> None:  # noqa: ANN401

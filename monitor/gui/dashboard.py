@@ -28,7 +28,12 @@ from monitor.live.frame import PULSE
 __all__ = ["Banner", "Dashboard"]
 
 SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)
-TREND_TAB, HRV_TAB, SPECTROGRAM_TAB = range(3)
+TREND_TAB, HRV_TAB, SPECTROGRAM_TAB, ARRIVAL_TAB = range(4)
+_TAB_UNITS = {
+    TREND_TAB: "bpm",
+    SPECTROGRAM_TAB: "bpm",
+    ARRIVAL_TAB: "ms from R peak to pulse; not a blood pressure",
+}
 _TITLES = {
     "centred": "Pulse, with its envelope",
     "clean": "ECG",
@@ -102,7 +107,7 @@ class Dashboard(QWidget):
         self._review_card = Card(transport, self.overview)
 
         self.spectrum, self.trend = SpectrumCard(), Trend()
-        self.hrv, self.spectrogram = HrvPanel(), Spectrogram()
+        self.hrv, self.spectrogram, self.arrivals = HrvPanel(), Spectrogram(), Trend()
         self.tabs, self._history = QTabBar(), QStackedWidget()
         self._review_tabs = [HRV_TAB]
         self.tabs.setDrawBase(False)
@@ -112,11 +117,15 @@ class Dashboard(QWidget):
             ("Rate trend", self.trend),
             ("Variability", self.hrv),
             ("Spectrogram", self.spectrogram),
+            ("Pulse arrival", self.arrivals),
         ):
             self.tabs.addTab(name)
             self._history.addWidget(page)
         self.tabs.currentChanged.connect(self._history.setCurrentIndex)
-        history_card = Card(row(self.tabs, None), (self._history, 1))
+        self.tabs.setTabVisible(ARRIVAL_TAB, False)
+        unit = Label(_TAB_UNITS[TREND_TAB], "muted").shrinkable()
+        self.tabs.currentChanged.connect(lambda tab: unit.setText(_TAB_UNITS.get(tab, "")))
+        history_card = Card(row(self.tabs, None, unit), (self._history, 1))
         self._lower = panel(row((self.spectrum, 1), (history_card, 2)))
         upper = row((wave_card, 1), column(self.rate, (self.filters, 1)))
         self._roomy: QWidget | None = None
@@ -127,6 +136,11 @@ class Dashboard(QWidget):
         self._review_tabs.append(self.tabs.addTab(name))
         self._history.addWidget(page)
         self._rearrange()
+
+    def offer_arrivals(self, offered: bool) -> None:
+        if offered != self.tabs.isTabVisible(ARRIVAL_TAB):
+            self.tabs.setTabVisible(ARRIVAL_TAB, offered)
+            self._rearrange()
 
     def show_roomy(self, view: QWidget | None) -> None:
         """While reviewing, give a view the room of the overview and the lower row."""
@@ -141,7 +155,7 @@ class Dashboard(QWidget):
         self.theme = theme
         for part in (
             self.waveform, self.spectrum, self.trend, self.hrv, self.spectrogram, self.overview,
-            self.biofeedback,
+            self.arrivals, self.biofeedback,
         ):  # fmt: skip
             part.set_theme(theme)
 

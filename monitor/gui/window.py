@@ -213,6 +213,7 @@ class MainWindow(QMainWindow):
         before = self.review.document
         self.live.in_front = not reviewing
         self.acts.live.setEnabled(reviewing or self.live.session is None)
+        self.menus["Intervals for HRV"].setEnabled(reviewing)  # live, only normal beats count
         self.acts.paper_speed.setEnabled(reviewing)
         dashboard.live_button.setVisible(self.acts.live.isEnabled())
         dashboard.export_button.setVisible(reviewing)

@@ -1,7 +1,10 @@
 """The window while it listens to a board."""
 
+from __future__ import annotations
+
 import time
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QAction
@@ -15,15 +18,18 @@ from monitor.gui.modes.recording import RecordingControls
 from monitor.gui.modes.scope_view import FRAME_EVERY_S, WIDEST_RUNNING_S, ScopeView, news_of
 from monitor.gui.preferences import Preferences
 from monitor.live.follower import Follower
+from monitor.live.frame import PULSE
 from monitor.live.request import SourceRequest
 from monitor.live.session import Session
 from monitor.model.block import Wanted
+
+if TYPE_CHECKING:
+    from monitor.live.scope import Scope
 
 _SHORTEST_FRAME_S = 0.02  # a source that comes faster than real time must not flood the screen
 _PANELS_AFTER_MS = 8  # the other panels wait until the waveform is on the screen
 _NARROWEST_S = 2.0
 _STALE_S = 2.0  # a rate is not shown for longer than this without new samples
-_ONE_SIGNAL = "This board sends one signal, not an ECG and a pulse. It is read as an ECG."
 
 
 class LiveMode(QObject):
@@ -135,7 +141,11 @@ class LiveMode(QObject):
             self._note_stream()
         scope = follower.scope
         problems = (session.disk_problem, session.fault, follower.fault)
-        state = (follower.status, problems, session.wants_recording, scope and news_of(scope))
+        news = scope and (
+            news_of(scope),
+            self._actions.biofeedback.isChecked() and scope.beat_count,
+        )
+        state = (follower.status, problems, session.wants_recording, news)
         if state != self._state and not self._soon.isActive():
             self._state = state
             self._soon.start()
@@ -174,9 +184,7 @@ class LiveMode(QObject):
         if scope is None or not self.in_front:
             return
         self._view.listen(scope)
-        if self._actions.biofeedback.isChecked():
-            self._view.draw_biofeedback(scope)
-        elif not self.paused:
+        if not self.paused and not self._actions.biofeedback.isChecked():
             span_s = min(max(self._preferences.span_s, _NARROWEST_S), WIDEST_RUNNING_S)
             self._view.play(scope, span_s, self.controls.markers, afresh)
 
@@ -196,23 +204,32 @@ class LiveMode(QObject):
         else:
             dashboard.show_link(heading(status), "alarm")
         self._view.describe(scope.signal, "", info.full_scale)
-        if actions.biofeedback.isChecked():
+        self._describe(scope, info)
+        biofeedback = actions.biofeedback.isChecked()
+        if biofeedback:
             dashboard.show_page(dashboard.biofeedback)
         else:
-            dashboard.show_instrument(reviewing=False, stages=actions.stages.isChecked())
-        dashboard.filters.show_method(scope.method, follower.choices.filters)
+            self._show_instrument(scope)
+        if streaming and status.message:  # its samples are held back
+            self._view.withhold_rate("Please wait", "caution", status.message)
+        elif not streaming or time.monotonic() - self._heard_s > _STALE_S:
+            reason = "The port is closed." if status.released else "The board is not sending."
+            self._view.withhold_rate("No signal", "alarm", reason)
+        elif biofeedback:
+            dashboard.biofeedback.draw(scope)
+        else:
+            self._view.draw_rate(scope)
+
+    def _show_instrument(self, scope: Scope) -> None:
+        dashboard = self._dashboard
+        dashboard.show_instrument(reviewing=False, stages=self._actions.stages.isChecked())
+        dashboard.offer_arrivals(PULSE in scope.traces)
+        dashboard.filters.show_method(scope.method, self.follower.choices.filters)
         hum = f"{scope.hum_hz:g} Hz hum removed" if scope.hum_hz else ""
         paused = "Paused; the recording goes on" if self.recording else "Paused"
         dashboard.caption.setText(paused if self.paused else hum)
-        self._describe(scope.signal.upper(), scope.method.name, info)
         if not self.paused:
             self._view.draw_history(scope)
-        if not streaming or time.monotonic() - self._heard_s > _STALE_S:
-            self._view.withhold_rate("No signal", "alarm", "The board is not sending.")
-        else:
-            self._view.draw_rate(scope)
-        if streaming and status.message:  # its samples are held back
-            self._view.withhold_rate("Please wait", "caution", status.message)
 
     def _show_waiting(self) -> None:
         dashboard, status = self._dashboard, self.follower.status
@@ -227,14 +244,15 @@ class LiveMode(QObject):
         dashboard.show_page(dashboard.welcome)
         self.described.emit("")
 
-    def _describe(self, signal: str, method: str, info: StreamInfo) -> None:
+    def _describe(self, scope: Scope, info: StreamInfo) -> None:
         follower = self.follower
+        signal = "ECG and PPG" if PULSE in scope.traces else scope.signal.upper()
         if not follower.stated_signal:
             signal += " (inferred)" if follower.inferred else " (assumed)"
         baud = self.session.transcript.baud if self.session and not info.simulated else None
         facts = (
             signal,
-            method,
+            scope.method.name,
             f"{info.true_rate_hz or info.rate_hz:.1f} Hz",
             f"{baud} baud" if baud else "",
             "on Lab Streaming Layer" if follower.publisher else "",
@@ -244,11 +262,7 @@ class LiveMode(QObject):
 
     def _announce(self) -> None:
         follower, session, actions = self.follower, self.session, self._actions
-        status, info = follower.status, follower.info
-        notes = follower.assumptions
-        if follower.choices.signal == "both" and info is not None and not info.with_pulse:
-            notes = (_ONE_SIGNAL, *notes)
-        assumed = " ".join(notes) if self.in_front else ""
+        status, assumed = follower.status, " ".join(follower.assumptions) if self.in_front else ""
         self._tell("assumed", assumed, "text", actions.cure_for(assumed))
         troubled = follower.scope is not None and status.state != "streaming"
         link = status.message if troubled and (self.in_front or self.recording) else ""

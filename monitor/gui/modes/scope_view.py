@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from monitor.gui.actions import Actions
-from monitor.gui.dashboard import SPECTROGRAM_TAB, TREND_TAB, Dashboard
+from monitor.gui.dashboard import ARRIVAL_TAB, SPECTROGRAM_TAB, TREND_TAB, Dashboard
 from monitor.gui.preferences import Preferences
 from monitor.gui.sound import ALERT, BEAT, Sound
-from monitor.live.frame import EVERYDAY_STAGES, RAW_ONLY, Frame, cut_frame
+from monitor.live.frame import EVERYDAY_STAGES, PULSE, RAW_ONLY, Frame, cut_frame
 from monitor.live.traces import Curve
 from monitor.model.recording import Marker
 
@@ -85,15 +85,13 @@ class ScopeView:
         self._dashboard.spectrum.draw(scope.spectrum)
         reading = scope.reading
         alert = self._preferences.alert_for(reading.bpm if reading else None)
-        self._dashboard.rate.show_reading(reading, scope.signal, alert)
+        note = arrival_note(scope.arrival_ms) if PULSE in scope.traces else ""
+        self._dashboard.rate.show_reading(reading, scope.signal, alert, note)
 
     def withhold_rate(self, state: str, tone: str, reason: str) -> None:
         self._dashboard.rate.show_rate(None, state, tone, reason)
         self._dashboard.spectrum.draw(None)
         self._dashboard.biofeedback.withhold(reason)
-
-    def draw_biofeedback(self, scope: Scope) -> None:
-        pass
 
     def draw_history(self, scope: Scope) -> None:
         """The trend or the spectrogram; they change once a second."""
@@ -111,6 +109,9 @@ class ScopeView:
         span_s = (-next(fitting_s, _TREND_SPANS_S[-1]), 0)
         if tab == TREND_TAB:
             dashboard.trend.draw(rates, span_s)
+        elif tab == ARRIVAL_TAB:
+            times_s, arrivals_ms = np.reshape(scope.arrivals, (-1, 2)).T
+            dashboard.arrivals.draw(Curve(times_s - now_s, arrivals_ms), span_s)
         elif tab == SPECTROGRAM_TAB:
             spectra = [(time_s - now_s, spectrum) for time_s, spectrum in scope.spectra]
             shown = [column for column in spectra if column[0] > span_s[0]]
@@ -137,3 +138,9 @@ class ScopeView:
 def news_of(scope: Scope) -> object:
     """Changes whenever the panels have something new to show."""
     return scope, scope.lead_off, scope.readings[-1].time_s if scope.readings else None
+
+
+def arrival_note(arrival_ms: float | None) -> str:
+    if arrival_ms is None:
+        return "No pulse arrival time: it needs clear beats in both signals."
+    return f"Pulse arrival {arrival_ms:.0f} ms\nIt is not a blood pressure."

@@ -1,5 +1,9 @@
 """The biofeedback view: the rate from beat to beat, RMSSD and breathing, beside a pacer."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QSlider, QWidget
 
@@ -10,6 +14,10 @@ from monitor.gui.plots.trend import Trend
 from monitor.gui.theme import Theme
 from monitor.gui.widgets import NO_NUMBER, Card, Label, button, column, row
 from monitor.live.traces import Curve
+from monitor.model.wording import advice
+
+if TYPE_CHECKING:
+    from monitor.live.scope import Scope
 
 SHOWN_S = 60
 _STEPS_PER_BREATH = 2  # the slider moves by half a breath a minute
@@ -42,7 +50,7 @@ class BiofeedbackView(QWidget):
     def __init__(self, actions: Actions) -> None:
         super().__init__()
         self.rate = Figure("Heart rate", "bpm")
-        self.rmssd = Figure("RMSSD, last minute", "ms")
+        self.rmssd = Figure("RMSSD", "ms, over the last minute's normal beats")
         self.breathing = Figure("Breathing", "breaths a minute")
         self.plot, self.pacer, self.pace_label = Trend(), Pacer(), Label()
         self._beats = self.plot.add(Dots(5))
@@ -75,10 +83,26 @@ class BiofeedbackView(QWidget):
         self.pacer.set_pace(per_min)
         self.paced.emit(per_min)
 
-    def draw_beats(self, rates: Curve) -> None:
-        """The times count back from now."""
+    def draw(self, scope: Scope) -> None:
+        reading, rhythm = scope.reading, scope.rhythm
+        shown = rhythm.times_s > scope.now_s - SHOWN_S
+        rates = Curve(rhythm.times_s[shown] - scope.now_s, rhythm.bpm[shown])
         self.plot.draw(rates, (-SHOWN_S, 0))
         self._beats.place(rates.times_s, rates.values)
+        if reading is None or reading.bpm is None:
+            self.withhold("Waits for a good signal.")
+            if reading is not None:
+                hint = advice(scope.signal, reading.quality)
+                self.rate.show_value(None, f"{reading.quality.capitalize()}. {hint}")
+            return
+        if reading.without_beats:
+            self.rate.show_value(reading.bpm, "From the spectrum alone.")
+            self.rmssd.show_value(None, "No single beats are found.")
+        else:
+            self.rate.show_value(reading.bpm)
+            self.rmssd.show_value(rhythm.rmssd_ms, rhythm.why_no_rmssd)
+        unsure = "Needs half a minute of even breathing." if reading.breaths_per_min is None else ""
+        self.breathing.show_value(reading.breaths_per_min, unsure, decimals=1)
 
     def withhold(self, reason: str) -> None:
         for figure in (self.rate, self.rmssd, self.breathing):

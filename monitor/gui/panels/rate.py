@@ -36,7 +36,9 @@ class RateCard(Card):
         self._unit.setVisible(not compact)
         self.hint.setFixedHeight((2 if compact else 3) * self.hint.fontMetrics().height())
 
-    def show_reading(self, reading: Reading | None, signal: Signal, alert: str = "") -> None:
+    def show_reading(
+        self, reading: Reading | None, signal: Signal, alert: str = "", note: str = ""
+    ) -> None:
         if reading is None:
             self.show_rate(None, "Listening", "muted")
         elif reading.bpm is None:
@@ -47,7 +49,7 @@ class RateCard(Card):
         elif reading.without_beats:
             self.show_rate(reading.bpm, "From the spectrum alone", "caution", _WITHOUT_BEATS)
         else:
-            self.show_rate(reading.bpm, "Good signal", "good")
+            self.show_rate(reading.bpm, "Good signal", "good", note)
 
     def show_rate(self, bpm: float | None, state: str, tone: str, hint: str = "") -> None:
         if bpm is None:
