@@ -5,6 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from monitor.analysis.warnings import warnings_of
+from monitor.dsp.rhythm.arrival import arrival_ms, median_arrival_ms
+from monitor.dsp.rhythm.breathing import overall_breaths_per_min
+from monitor.dsp.rhythm.caution import caution_for
 from monitor.dsp.rhythm.hrv import measure_hrv
 from monitor.dsp.rhythm.intervals import clear_of_gaps, overall_rate_bpm, usable_intervals
 from monitor.dsp.rhythm.labels import label_beats, normal_intervals
@@ -33,8 +37,8 @@ def with_labels(whole: Analysis, given: Mapping[int, Label] | None = None) -> An
         )
     shapes = whole.beat_shapes or Shapes.unknown(len(times_s))
     clock_s = clock_times_s(times_s, shapes)
-    listed = whole.listed_labels
-    labels = label_beats(clock_s, usable, shapes) if listed is None else listed.copy()
+    listed, ecg = whole.listed_labels, whole.signal == "ecg"
+    labels = label_beats(clock_s, usable, shapes, ecg) if listed is None else listed.copy()
     for index, label in (given or {}).items():
         labels[index] = label
     usable &= ~touching(times_s[:-1], times_s[1:], whole.excluded_s)
@@ -42,6 +46,7 @@ def with_labels(whole: Analysis, given: Mapping[int, Label] | None = None) -> An
         whole,
         beat_clock_s=clock_s,
         beat_label_codes=labels,
+        beat_arrival_ms=_arrival_ms(whole),
         interval_usable=usable,
         interval_counted=normal_intervals(usable, labels)
         if whole.intervals == "normal"
@@ -50,19 +55,32 @@ def with_labels(whole: Analysis, given: Mapping[int, Label] | None = None) -> An
 
 
 def with_figures(analysis: Analysis) -> Analysis:
-    """A labelled recording or span with its heart rate, HRV and breathing."""
-    return replace(
+    """A labelled recording or span with its heart rate, HRV and breathing, and their warnings."""
+    arrivals_ms = analysis.beat_arrival_ms
+    analysis = replace(
         analysis,
         heart_rate_bpm=_heart_rate_bpm(analysis),
         hrv=_hrv(analysis),
-        breaths_per_min=None,
+        breaths_per_min=overall_breaths_per_min(analysis.second_breaths_per_min),
+        pulse_arrival_ms=None if arrivals_ms is None else median_arrival_ms(arrivals_ms),
     )
+    lasting = tuple(text for text in analysis.warnings if text not in analysis.figure_warnings)
+    own = tuple(warnings_of(analysis))
+    return replace(analysis, warnings=lasting + own, figure_warnings=own)
 
 
 def touching(starts_s: Floats, ends_s: Floats, stretches_s: Floats) -> Bools:
     """For each start and end, whether it overlaps one of the (start, end) rows."""
     begun = np.searchsorted(np.sort(stretches_s[:, 0]), ends_s)
     return begun > np.searchsorted(np.sort(stretches_s[:, 1]), starts_s, side="right")
+
+
+def _arrival_ms(whole: Analysis) -> Floats | None:
+    if whole.pulse_upstrokes_s is None:
+        return None
+    times_s = whole.beat_times_s
+    counts = whole.beat_trusted & ~touching(times_s, times_s, whole.excluded_s)
+    return np.where(counts, arrival_ms(times_s, whole.pulse_upstrokes_s), np.nan)
 
 
 def _heart_rate_bpm(analysis: Analysis) -> float | None:
@@ -82,8 +100,12 @@ def _hrv(analysis: Analysis) -> Hrv | None:
     left_out = ~(np.append(counted, False) | np.append(False, counted))
     excluded = touching(times_s, times_s, analysis.excluded_s)
     by_label = np.bincount(analysis.beat_label_codes[left_out & ~excluded], minlength=len(Label))
+    caution = caution_for(
+        analysis.beat_clock_s, analysis.interval_usable, analysis.beat_label_codes
+    )
     return replace(
         hrv,
+        caution=caution.sentence if caution else None,
         ectopic_beats=int(by_label[Label.ECTOPIC]),
         doubtful_beats=int(by_label[Label.DOUBTFUL]),
         excluded_beats=int(excluded.sum()),

@@ -8,13 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from monitor.analysis.figures import touching, with_figures, with_labels
+from monitor.dsp.rhythm import breathing
 from monitor.dsp.rhythm.intervals import RATE_WINDOW_S, running_rate_bpm
 from monitor.model.block import Bools, Floats
 from monitor.model.recording import Marker
 from monitor.model.results import Analysis
 from monitor.model.verdicts import Beats, Label, Shapes, Trust
-
-_BREATHING_WINDOW_S = 32
 
 
 def revise(
@@ -94,5 +93,5 @@ def _without_excluded_seconds(analysis: Analysis) -> Analysis:
     return replace(
         analysis,
         second_bpm=blanked(analysis.second_bpm, 1),
-        second_breaths_per_min=None if breaths is None else blanked(breaths, _BREATHING_WINDOW_S),
+        second_breaths_per_min=None if breaths is None else blanked(breaths, breathing.WINDOW_S),
     )

@@ -19,13 +19,14 @@ from monitor.dsp.choices import Choices
 from monitor.dsp.inference import infer_signal
 from monitor.dsp.ledger import Update
 from monitor.dsp.pipeline import Pipeline
+from monitor.dsp.pulse_beside import PulseBeside
 from monitor.dsp.settings import FilterSettings
 from monitor.model.block import BLOCK_SAMPLES, Block, Signal, Wanted, as_block, check_rate
-from monitor.model.errors import UsageError
+from monitor.model.errors import MonitorError, UsageError
 from monitor.model.hrv import Intervals, check_intervals
 from monitor.model.recording import ReadOptions, Recording, RecordingInfo
 from monitor.model.results import Analysis
-from monitor.model.verdicts import Beats, Quality, Trust
+from monitor.model.verdicts import Beats, Trust
 from monitor.readers.formats import open_recording, read_recording
 
 Columns = str | int | Sequence[str | int] | None
@@ -84,11 +85,15 @@ def analyze(
         raise UsageError("An array has no sampling rate. Give rate_hz.")
     else:
         block = as_block(source)
+        both = choices.signal == "both"
         recording = Recording(
-            rate_hz=check_rate(rate_hz), samples=block.samples, second_channel=block.second_channel
+            rate_hz=check_rate(rate_hz),
+            samples=block.samples,
+            second_channel=None if both else block.second_channel,
+            pulse=block.second_channel if both else None,
         )
     saved = SavedCorrections(None if live else recording.path)
-    saved.see(recording.samples)
+    saved.see(recording.block.showing(choices.signal).samples)
     return span_of(saved.apply(analyze_uncorrected(recording, choices, live)), start_s, end_s)
 
 
@@ -114,7 +119,7 @@ def analyze_file(
     saved = SavedCorrections(None if live else path)
 
     def blocks() -> Iterator[Block]:
-        for block in stream.blocks():
+        for block in (block.showing(choices.signal) for block in stream.blocks()):
             saved.see(block.samples)
             yield block
             progress(stream.progress)
@@ -143,7 +148,8 @@ def analyze_uncorrected(
             yield whole[start : start + BLOCK_SAMPLES]
 
     pipeline, notes = _prepare(recording, blocks(lambda share: progress(0)), choices, live)
-    return _with_origin(_run(pipeline, blocks(progress), choices, live), recording, notes)
+    shown = (block.showing(choices.signal) for block in blocks(progress))
+    return _with_origin(_run(pipeline, shown, choices, live), recording, notes)
 
 
 def _names(columns: Columns) -> tuple[str, ...]:
@@ -164,7 +170,7 @@ def _prepare(
         signal = inferred or "ppg"
         how = "inferred from its shape" if inferred else "assumed, as its shape did not tell"
     notes = (f"Signal: {signal.upper()}, {how}. --signal overrides this.",) if how else ()
-    if info.signal not in (None, signal):
+    if info.signal not in (None, signal) and not _has_pulse_beside(blocks):
         notes = (f"Signal: {signal.upper()} as asked, though the file says otherwise.",)
     method = choices.method_for(signal) or ("fft" if info.digitized and signal == "ecg" else None)
     return Pipeline(
@@ -176,6 +182,11 @@ def _prepare(
         full_scale=info.full_scale,
         rhythm="live" if live else "review",
     ), notes
+
+
+def _has_pulse_beside(blocks: Iterable[Block]) -> bool:
+    first = next(iter(blocks), None)
+    return first is not None and first.pulse is not None
 
 
 def _infer(blocks: Iterable[Block], rate_hz: float) -> Signal | None:
@@ -193,13 +204,24 @@ def _infer(blocks: Iterable[Block], rate_hz: float) -> Signal | None:
 def _run(pipeline: Pipeline, blocks: Iterable[Block], choices: Choices, live: bool) -> Analysis:
     updates: list[Update] = []
     lost = [np.empty(0, np.intp)]  # where each run of lost samples starts and stops
+    beside: PulseBeside | None = None
     total = 0
     for block in blocks:
+        if block.pulse is not None and pipeline.method.finds_beats:
+            beside = beside or PulseBeside(pipeline.rate_hz, total, hindsight=True)
+            beside.push(block)
+        elif choices.signal == "both" and block.pulse is None:
+            raise MonitorError(
+                "The recording holds one signal, not an ECG and a pulse. Choose ecg or ppg with "
+                "--signal, or name both columns with --column."
+            )
         if not (present := np.isfinite(block.samples)).all():
             lost.append(total + np.flatnonzero(np.diff(present, prepend=True, append=True)))
         total += len(block)
         updates.append(pipeline.push(block))
     updates.append(pipeline.finish())
+    if beside:
+        beside.finish(live)
     if not live:
         updates = [pipeline.review()]
     beats = Beats.join([update.beats for update in updates])
@@ -233,6 +255,7 @@ def _run(pipeline: Pipeline, blocks: Iterable[Block], choices: Choices, live: bo
         second_breaths_per_min=each_second("breaths_per_min"),
         gaps_s=pipeline.gaps_s,
         lost_s=lost_runs / pipeline.rate_hz,
+        pulse_upstrokes_s=beside.upstrokes_s() if beside else None,
         spectrum=updates[-1].spectrum,
         live=live,
     )
@@ -243,23 +266,10 @@ def _run(pipeline: Pipeline, blocks: Iterable[Block], choices: Choices, live: bo
 
 
 def _with_origin(analysis: Analysis, info: RecordingInfo, notes: tuple[str, ...]) -> Analysis:
-    warnings = list(info.warnings)
-    if analysis.lost_samples:
-        warnings.append(
-            f"{analysis.lost_samples:,} samples are missing. They keep their place in time, "
-            "and no beat interval spans them."
-        )
-    if off_s := int(np.count_nonzero(analysis.second_quality == Quality.LEAD_OFF)):
-        warnings.append(f"A lead was off for about {off_s} s.")
-    if analysis.heart_rate_bpm is None:
-        warnings.append(
-            f"No trustworthy pulse was found as {analysis.signal.upper()} at "
-            f"{analysis.sample_rate_hz:g} Hz. If there is one, check --rate, --column and --signal."
-        )
     return replace(
         analysis,
         markers=info.markers,
         simulated=info.simulated,
         assumptions=info.assumptions + notes,
-        warnings=tuple(warnings),
+        warnings=info.warnings + analysis.warnings,
     )

@@ -48,7 +48,8 @@ class Analysis:
     gaps_s: Floats  # (start, end) rows: lost samples and lead-off
     lost_s: Floats = field(default_factory=no_stretches)  # the lost samples alone
     excluded_s: Floats = field(default_factory=no_stretches)  # by the user
-    start_s: float = 0.0  # of a span
+    is_span: bool = False  # a part of the recording
+    start_s: float = 0.0
     stretch: str = ""  # for a stretch between markers, the text of the one that opens it
     has_beats: bool = True  # False for a method that gives a rate alone
     beat_shapes: Shapes | None = None
@@ -60,6 +61,9 @@ class Analysis:
     second_without_beats: Bools | None = None  # the rate is from the spectrum alone
     second_breaths_per_min: Floats | None = None
     breaths_per_min: float | None = None
+    pulse_upstrokes_s: Floats | None = None  # of the pulse beside an ECG
+    beat_arrival_ms: Floats | None = None  # from each beat to its upstroke; NaN without one
+    pulse_arrival_ms: float | None = None
     hrv: Hrv | None = None
     spectrum: Spectrum | None = None  # from methods that work on one
     markers: tuple[Marker, ...] = ()
@@ -70,6 +74,7 @@ class Analysis:
     beats_relabelled: int = 0
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    figure_warnings: tuple[str, ...] = ()  # those of `warnings` that change with the figures
 
     @property
     def has_waveform(self) -> bool:
@@ -126,6 +131,7 @@ class Analysis:
             "beat_times_s": self.beat_times_s.round(6).tolist(),
             "beat_labels": list(self.beat_labels),
             "breaths_per_min": self.breaths_per_min,
+            "pulse_arrival_ms": self.pulse_arrival_ms,
             "rate_track": [
                 {
                     "time_s": row.time_s,

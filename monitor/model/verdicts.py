@@ -86,7 +86,7 @@ class Beats:
 class Shapes:
     """What the waveform says of each beat. NaN where it says nothing, as for an added beat."""
 
-    rise_s: Floats  # from a pulse's upstroke to its peak; zero for an ECG
+    rise_s: Floats  # how far its time lies after the point that HRV times, such as its upstroke
     oddness: Floats  # how far it is from the usual beat, where an ordinary beat has 1
 
     @staticmethod

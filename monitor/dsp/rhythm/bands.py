@@ -12,6 +12,7 @@ HF_BAND_HZ = (0.15, 0.40)
 SPECTRUM_WINDOW_S = 120.0  # the shortest recording that the standard accepts for LF
 _LEAST_COVERAGE = 0.8  # holes smear power between bands, so a window with more is left out
 _FREQUENCY_STEP_HZ = 0.005  # finer than the window resolves, and a divisor of each band edge
+_MOST_OF_ONE = 0.3  # one interval that holds more of a window's variance is left out of it
 
 
 def interval_spectrum(beat_times_s: Floats, counted: Bools) -> IntervalSpectrum | None:
@@ -28,10 +29,16 @@ def interval_spectrum(beat_times_s: Floats, counted: Bools) -> IntervalSpectrum 
     for start_s in _window_starts_s(ends_s - intervals_ms / 1000, ends_s):
         rows = slice(*np.searchsorted(middles_s, (start_s, start_s + SPECTRUM_WINDOW_S)))
         if intervals_ms[rows].sum() / 1000 >= _LEAST_COVERAGE * SPECTRUM_WINDOW_S:
-            densities.append(
-                _density_ms2_per_hz(middles_s[rows] - start_s, intervals_ms[rows], frequencies_hz)
-            )
-    return IntervalSpectrum(frequencies_hz, np.mean(densities, axis=0)) if densities else None
+            times_s, lengths_ms = _without_odd(middles_s[rows] - start_s, intervals_ms[rows])
+            densities.append(_density_ms2_per_hz(times_s, lengths_ms, frequencies_hz))
+    if not densities:
+        return None
+    # The taper favours some intervals over others, which must not add to the variance.
+    density = np.mean(densities, axis=0)
+    power_ms2, variance_ms2 = density.sum() * _FREQUENCY_STEP_HZ, intervals_ms.var()
+    if power_ms2 > variance_ms2:
+        density *= variance_ms2 / power_ms2
+    return IntervalSpectrum(frequencies_hz, density)
 
 
 def band_power_ms2(spectrum: IntervalSpectrum, band_hz: tuple[float, float]) -> float:
@@ -48,6 +55,16 @@ def _window_starts_s(starts_s: Floats, ends_s: Floats) -> Iterator[float]:
         if spare_s >= 0:
             count = 1 + int(np.ceil(2 * spare_s / SPECTRUM_WINDOW_S))
             yield from starts_s[first] + np.linspace(0, spare_s, count)
+
+
+def _without_odd(times_s: Floats, intervals_ms: Floats) -> tuple[Floats, Floats]:
+    """A lone odd interval would spread its power over every frequency."""
+    while True:
+        squares = (intervals_ms - intervals_ms.mean()) ** 2
+        oddest = squares.argmax()
+        if squares[oddest] <= _MOST_OF_ONE * squares.sum() or len(squares) < 1 / _MOST_OF_ONE**2:
+            return times_s, intervals_ms
+        times_s, intervals_ms = np.delete(times_s, oddest), np.delete(intervals_ms, oddest)
 
 
 def _density_ms2_per_hz(times_s: Floats, intervals_ms: Floats, frequencies_hz: Floats) -> Floats:

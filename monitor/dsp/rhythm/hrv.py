@@ -8,6 +8,7 @@ import numpy as np
 
 from monitor.dsp.rhythm.bands import HF_BAND_HZ, LF_BAND_HZ, band_power_ms2, interval_spectrum
 from monitor.dsp.rhythm.bands import SPECTRUM_WINDOW_S as SPECTRUM_WINDOW_S
+from monitor.dsp.rhythm.complexity import dfa_alpha1, sample_entropy, stress_index
 from monitor.model.block import Bools, Floats
 from monitor.model.hrv import Hrv
 
@@ -40,6 +41,9 @@ def measure_hrv(beat_times_s: Floats, usable: Bools) -> Hrv | None:
         lf_ms2=lf_ms2,
         hf_ms2=hf_ms2,
         lf_hf_ratio=_ratio(lf_ms2, hf_ms2),
+        dfa_alpha1=dfa_alpha1(intervals_ms),
+        sample_entropy=sample_entropy(intervals_ms),
+        stress_index=stress_index(intervals_ms),
         intervals=len(intervals_ms),
         excluded_percent=100 * (1 - len(intervals_ms) / len(usable)),
     )
@@ -66,7 +70,7 @@ def describe_hrv(hrv: Hrv) -> list[tuple[str, str]]:
         ("LF/HF", hrv.lf_hf_ratio, "{:.2f}"),
         ("DFA alpha 1", hrv.dfa_alpha1, "{:.2f}"),
         ("Sample entropy", hrv.sample_entropy, "{:.2f}"),
-        ("Stress index", hrv.stress_index, "{:.1f}"),
+        ("Stress index", hrv.stress_index, "{:.0f}"),
         ("Intervals used", hrv.intervals, "{:,}"),
         ("Left out", hrv.excluded_percent, "{:.1f}%"),
     )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from monitor.dsp.rhythm.caution import caution_for
 from monitor.dsp.rhythm.hrv import poincare_pairs_ms
 from monitor.dsp.rhythm.intervals import usable_intervals
 from monitor.dsp.rhythm.labels import label_beats, normal_intervals
@@ -13,7 +14,7 @@ from monitor.model.verdicts import Beats, Codes, Quality, Shapes, Trust, no_code
 
 KEPT_S = 90  # the RMSSD's minute, and the beats that its first ones are judged against
 _RMSSD_WINDOW_S = 60.0
-_LEAST_PAIRED_S = 30.0  # of that minute
+_LEAST_S = 30.0  # of good signal in that minute
 
 
 class RhythmStage:
@@ -62,13 +63,17 @@ class RhythmStage:
         usable = usable_intervals(times_s - from_s, trusted, self._quality, gaps_s - from_s)
         shapes = self.shapes(times_s)
         clock_s = clock_times_s(times_s, shapes)
-        labels = label_beats(clock_s, usable, shapes)
+        labels = label_beats(clock_s, usable, shapes, self._signal == "ecg")
         counted = normal_intervals(usable, labels)
         bpm = np.full(len(times_s), np.nan)
         bpm[1:][counted] = 60 / np.diff(clock_s)[counted]
-        counted &= times_s[:-1] >= self._seconds - _RMSSD_WINDOW_S
-        earlier_ms, later_ms = poincare_pairs_ms(clock_s, counted)
-        if later_ms.sum() < 1000 * _LEAST_PAIRED_S or self._quality[-1] != Quality.GOOD:
+        lately = times_s[:-1] >= self._seconds - _RMSSD_WINDOW_S
+        if len(times_s) > 1:
+            lately[-1] = False  # only the next beat tells whether the newest was early
+        earlier_ms, later_ms = poincare_pairs_ms(clock_s, counted & lately)
+        if np.diff(times_s)[usable & lately].sum() < _LEAST_S or self._quality[-1] != Quality.GOOD:
             return RecentRhythm(times_s, labels, bpm)
+        if caution := caution_for(clock_s, usable & lately, labels):
+            return RecentRhythm(times_s, labels, bpm, None, caution.value.capitalize())
         rmssd_ms = float(np.sqrt(np.mean((later_ms - earlier_ms) ** 2)))
         return RecentRhythm(times_s, labels, bpm, rmssd_ms, "")

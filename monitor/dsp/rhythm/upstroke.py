@@ -5,17 +5,28 @@ import numpy as np
 from monitor.dsp.rhythm.wave import Wave
 from monitor.model.block import Floats
 
-_STEP_S = 0.01
-_OFFSETS_S = np.arange(-36, 3) * _STEP_S  # from the peak
-_BLUR_S = 0.025
+_OFFSETS_S = np.arange(-40, 4) * 0.01  # from the peak
+_SURELY_RISING = (_OFFSETS_S > -0.16) & (_OFFSETS_S < 0)
+_LONGEST_RISE = 0.7  # of the interval: before that lies the last pulse
+_BLUR_S = 0.035
+_STEEP_SHARE = 0.2
 
 
-def upstrokes_s(wave: Wave, peaks_s: Floats) -> Floats:
-    """The moment of steepest rise before each peak, whichever way up the pulse is."""
-    slopes = wave.around(peaks_s, tuple(_OFFSETS_S), _BLUR_S, slope=True)
-    slopes *= np.sign(slopes[:, -18:-2].sum(axis=1, keepdims=True))
-    rows, steepest = np.arange(len(slopes)), slopes[:, 1:-1].argmax(axis=1) + 1
-    before, at, after = (slopes[rows, steepest + step] for step in (-1, 0, 1))
-    bend = 2 * at - before - after
-    fractions = ((after - before) / np.where(bend > 0, 2 * bend, np.inf)).clip(-0.5, 0.5)
-    return peaks_s + _OFFSETS_S[steepest] + fractions * _STEP_S
+def upstrokes_s(
+    wave: Wave, peaks_s: Floats, blur_s: float = _BLUR_S, share: float = _STEEP_SHARE
+) -> Floats:
+    """The middle of the rise before each peak, whichever way up the pulse is.
+
+    That is the centroid of the slope where it exceeds `share` of its highest. The defaults give
+    the steadiest intervals; less blur and a higher share come closer to the steepest point.
+    """
+    slopes = wave.around(peaks_s, tuple(_OFFSETS_S), blur_s, slope=True)
+    slopes *= np.sign(slopes @ _SURELY_RISING)[:, None]
+    slopes[-_LONGEST_RISE * np.diff(peaks_s, prepend=-np.inf)[:, None] > _OFFSETS_S] = 0
+    steepest = slopes.argmax(axis=1)[:, None]
+    slopes -= share * np.take_along_axis(slopes, steepest, 1)
+    # Each unbroken rise has one number, and only the steepest's counts: not a dicrotic wave's.
+    rises = (slopes <= 0).cumsum(axis=1, dtype=np.int8)
+    slopes[(rises != np.take_along_axis(rises, steepest, 1)) | (slopes < 0)] = 0
+    totals = slopes.sum(axis=1)
+    return peaks_s + slopes @ _OFFSETS_S / np.where(totals > 0, totals, np.inf)
