@@ -16,6 +16,7 @@ _MISSING = re.compile(
     r"[-+]?(nan|inf(inity)?)|#?n/?a|<na>|null|none|ovf|err(or)?|missing|#[a-z/0]+[!?]|-{0,2}|[?.]",
     re.I,
 )
+_FLAGS = {"true": 1.0, "false": 0.0}
 _UNIT = re.compile(r"(?<=[\d.])\s*([munµμ]?[Vs]|volts?|%|bpm|BPM|sec|g)$")
 _SPACING = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
@@ -71,7 +72,7 @@ def number(cell: str, style: Style = "point") -> float | None:
     try:
         return float(int(text[:20], 16) if text.startswith("0x") else text)
     except ValueError:
-        return math.nan if is_missing(text) else None
+        return math.nan if is_missing(text) else _FLAGS.get(text.lower())
 
 
 def number_style(cells: list[str]) -> Style:

@@ -21,7 +21,8 @@ UNRANKED = 9
 _AMPLITUDE_UNIT = re.compile(r"[munµμ]?v|(?:milli|micro)?volts?|adu|counts?|nu|a\.?u\.?", re.I)
 _OTHER_UNIT = re.compile(r"g|%|bpm|mmhg|mm|pm|ohms?|[hm:s.]{5,}.*|m/s.*|°?c|-|[\d.]+ sec", re.I)
 _TIME = re.compile(
-    r"time|zeit|temps|tiempo|tempo|tijd|stamp|elapsed|clock|epoch|date|^(t|ts|tick|ticks)\b"
+    r"time|zeit|temps|tiempo|tempo|tijd|stamp|elapsed|clock|epoch|date|^(t|ts|tm|ticks?)\b"
+    r"|\b(millis|micros|nanos)\b"
 )
 # The lower the rank, the better a column shows the heartbeat.
 _RANKS: tuple[tuple[re.Pattern[str], int, Signal | None], ...] = (
@@ -31,19 +32,23 @@ _RANKS: tuple[tuple[re.Pattern[str], int, Signal | None], ...] = (
     (re.compile(r"\bgreen\b"), 2, "ppg"),
     (re.compile(r"\bred\b"), 3, "ppg"),
     (re.compile(r"^(ml ?)?(iii|a ?v ?[rlf])( [mµu]? ?v)?$|^lead (i+|[123]|v ?\d)\b"), 3, "ecg"),
-    (re.compile(r"\b(puls[eo]?|signal|heart|cardio)\b"), 5, None),
+    (re.compile(r"\b(puls[eo]?|signal|heart|cardio|wave|waveform)\b"), 5, None),
     (re.compile(r"\b(raw|value|amplitude|voltage|potential|adc|analog|sensor)\b"), 6, None),
 )
 _DERIVED = re.compile(
     r"\b(rate|bpm|hr|ibi|rr|peaks?|quality|threshold|thresh|valid|status|flag|spo ?2|avg|phase"
-    r"|onsets?|offsets?|ambient|marker|event|label|baseline|envelope|gain|off|lo)\b"
+    r"|onsets?|offsets?|ambient|marker|event|label|baseline|envelope|gain|off|lo"
+    r"|len|length|size|version|reliability)\b"
 )
 _OTHER_SENSOR = re.compile(
-    r"\b(resp\w*|acc\w*|gyro?\w*|mag|temp|temperature|eda|gsr|emg|eeg|battery|[agm] ?[xyz])\b"
+    r"\b(resp\w*|rsp|acc\w*|gyro?\w*|mag|motion|temp|temperature|eda|gsr|e[emo]g|battery"
+    r"|[agm] ?[xyz]|[xyz] (m?g|dps))\b"
 )
 _INDEX = re.compile(
     r"\b(index|idx|samples?|n?seq\w*|count\w*|frame|packet|row|unnamed)\b|^(n|i|no|nr|id)$"
 )
+_INTERVAL = re.compile(r"\b(rr[is]?|r r|nni?|ibis?|ppi|intervals?|inter ?beat|tachogram)\b")
+_CHANNEL = re.compile(r"\b(ch|chan|channel|lead|led|ppg|e[cx]g|adc|a|v|sensor)$")
 _LEAD_OFF = re.compile(r"lo( ?(p|n|m|plus|minus|pos|neg))?|leads? ?off( \w+)?")
 
 
@@ -76,6 +81,21 @@ def is_something_else(name: str) -> bool:
     """A figure worked out from the signal, or another sensor."""
     text = words(name)
     return bool(_DERIVED.search(text) or _OTHER_SENSOR.search(text))
+
+
+def is_other_sensor(name: str) -> bool:
+    return _OTHER_SENSOR.search(words(name)) is not None and not signal_named(name)
+
+
+def is_interval(name: str) -> bool:
+    """The time from one beat to the next."""
+    return _INTERVAL.search(words(name)) is not None
+
+
+def may_be_consecutive(names: Sequence[str]) -> bool:
+    """Whether columns may hold one sample after another, as s1, s2, s3 may but R, G, B do not."""
+    stems = {re.sub(r"\d+", "", words(name)).strip() for name in names}
+    return not any(names[1:]) or (len(stems) == 1 and not _CHANNEL.search(stems.pop()))
 
 
 def is_time(name: str) -> bool:

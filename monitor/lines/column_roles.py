@@ -10,7 +10,6 @@ from monitor.model.block import Block, Bools, Floats, Signal
 from monitor.model.errors import AmbiguousFileError
 
 MIN_CHANGE_SHARE = 0.15  # a rate changes once a beat: one row in seven at 220 bpm and 25 Hz
-MAX_FLAG_LEVELS = 3
 MAX_RIVALS = 12
 STRONG_RANK = 3
 
@@ -25,6 +24,7 @@ class Choice:
     wrapped: bool = False
     rivals: tuple[int, ...] = ()  # columns that could as well be the signal
     is_guess: bool = False  # nothing looks like a signal yet
+    with_pulse: bool = False  # the second of `signals` is a pulse beside an ECG
 
     def block(self, values: Floats, lead_off: Bools) -> Block:
         if self.lead_off:
@@ -37,13 +37,21 @@ class Choice:
             )
         second = values[:, self.signals[1]] if len(self.signals) > 1 else None
         samples = np.ascontiguousarray(values[:, self.signals[0]])
-        return Block(samples, second_channel=second, motion=motion, lead_off=lead_off)
+        beside = {"pulse" if self.with_pulse else "second_channel": second}
+        return Block(samples, **beside, motion=motion, lead_off=lead_off)
 
 
 class Columns:
     """The columns of a table, judged by their names and by some rows."""
 
-    def __init__(self, names: tuple[str, ...], values: Floats, stamp_columns: list[int]) -> None:
+    def __init__(
+        self,
+        names: tuple[str, ...],
+        values: Floats,
+        stamp_columns: list[int],
+        may_wrap: bool = True,
+    ) -> None:
+        self._may_wrap = may_wrap
         self.names = names
         self.values = values
         self._present = [column[np.isfinite(column)] for column in self.values.T]
@@ -98,10 +106,10 @@ class Columns:
         if len(pool) == 1:  # all that is left may be a flag, beside a pulse that is still rising
             unsure = any(not self.ticks_evenly(n) for n in self.clocks) and not self._waves(pool)
             return Choice(tuple(pool), axes, flags, is_guess=unsure)
-        named = [n for n in pool if naming.rank(self.names[n]) <= STRONG_RANK]
         for cells in (free, pool):  # in a few rows, some cells rise like a clock by chance
-            if len(named) < 2 and checks.is_wrapped(self.values[:, cells]):
+            if self._may_wrap and self._is_wrapped(cells):
                 return Choice(tuple(cells), axes, flags, wrapped=True)
+        named = [n for n in pool if naming.rank(self.names[n]) <= STRONG_RANK]
         waves = self._waves(pool)
         if named:
             other_kind = {
@@ -149,6 +157,10 @@ class Columns:
     def _rank(self, column: int) -> int:
         return naming.rank(self.names[column])
 
+    def _is_wrapped(self, cells: list[int]) -> bool:
+        names = [self.names[n] for n in cells]
+        return naming.may_be_consecutive(names) and checks.is_wrapped(self.values[:, cells])
+
     def _is_lead_off(self, column: int) -> bool:
         levels = self._present[column]
         return naming.is_lead_off(self.names[column]) and bool(np.isin(levels, (0, 1)).all())
@@ -168,7 +180,7 @@ class Columns:
         return bool(np.count_nonzero(-falls < 3 * np.median(rises)) <= len(rises) // 100)
 
     def _waves(self, pool: list[int]) -> list[int]:
-        pool = [n for n in pool if len(np.unique(self._present[n])) > MAX_FLAG_LEVELS]
+        pool = [n for n in pool if len(np.unique(self._present[n])) > checks.MAX_FLAG_LEVELS]
         changes = {n: np.count_nonzero(np.diff(self._present[n])) for n in pool}
         most = max(changes.values(), default=0)
         least = min(MIN_CHANGE_SHARE * len(self.values), max(most / 2, len(self.values) / 25))

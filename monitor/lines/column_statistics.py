@@ -1,14 +1,12 @@
 """What the numbers alone say about a table's columns."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from monitor.model.block import Floats
 
 MIN_STRUCTURE = 0.25  # the correlation with the next few samples, which white noise lacks
 COPY_CORRELATION = 0.9  # raw and smoothed, or counts and volts
-FILTER_TAPS = 101  # a sketch's moving average is seldom longer
-MAX_FILTER_ROWS = 4000
+MAX_FLAG_LEVELS = 3
 WIDE_ROW = 16
 MAX_INTERLEAVED = 4
 
@@ -25,16 +23,18 @@ def is_ramp(column: Floats) -> bool:
 
 
 def is_copy(source: Floats, other: Floats) -> bool:
-    """Whether `other` is `source` again, scaled, delayed or filtered."""
     both = np.isfinite(source + other)
-    source, other = source[both], other[both]
-    if len(source) > 1 and abs(_correlation(source, other)) > COPY_CORRELATION:
-        return True
-    if len(source) < 8 * FILTER_TAPS:
+    return bool(both.any()) and abs(_correlation(source[both], other[both])) > COPY_CORRELATION
+
+
+def could_be_heart(column: Floats) -> bool:
+    """Neither flat, nor a flag, nor a counter, whose sawtooth may repeat at a heart's pace."""
+    column = column[np.isfinite(column)]
+    if len(np.unique(column)) <= MAX_FLAG_LEVELS:
         return False
-    past = sliding_window_view(source[:MAX_FILTER_ROWS] - source.mean(), FILTER_TAPS)
-    change = np.diff(other[:MAX_FILTER_ROWS])[FILTER_TAPS - 2 :]
-    return _correlation(past @ np.linalg.lstsq(past, change, rcond=None)[0], change) > 0.97
+    steps = np.diff(column)
+    steps = steps[steps != 0]
+    return bool((steps == np.median(steps)).mean() < 0.7)
 
 
 def is_wrapped(values: Floats) -> bool:

@@ -117,7 +117,8 @@ class Delimited:
             cells = [row[column] for row in rows if column < len(row) and row[column].strip()]
             if cells:
                 first_cells = [row[column] for row in first_rows if row[column][:1].isdecimal()]
-                self._learn_column(column, cells, number_style(first_cells + cells))
+                following = [row[column + 1] for row in rows if row[column + 1 :] and row[column]]
+                self._learn_column(column, cells, number_style(first_cells + cells), following)
 
     @property
     def is_plain(self) -> bool:
@@ -142,7 +143,9 @@ class Delimited:
         kinds[:] = [Kind.SAMPLE if isinstance(row, list) else row for row in rows]
         return values, kinds
 
-    def _learn_column(self, column: int, cells: list[str], style: Style) -> None:
+    def _learn_column(
+        self, column: int, cells: list[str], style: Style, following: list[str]
+    ) -> None:
         values = [number(cell, style) for cell in cells]
         if sum(timestamps.match_cell(cell) is not None for cell in cells) > len(cells) / 2:
             self.stamp_columns.append(column)
@@ -158,11 +161,17 @@ class Delimited:
                 self.labels[column + 1] = tags[0]
                 self.has_tags |= column == 0 and rank(tags[0]) < UNRANKED
             elif all(tag[:1].isalpha() for tag in tags) and len(set(tags)) < len(tags) / 3:
-                self.has_tags |= changes > max(others / 2, 1)
+                in_turns = changes > max(0.4 * len(tags), 1)
+                # A remark such as "beat" also comes and goes, but the next cell runs on.
+                interjects = changes > max(others / 2, 1)
+                self.has_tags |= in_turns or (interjects and _jumps_with(tags, following))
 
     def _parse_regular(self, lines: list[str]) -> Floats | None:
         """numpy's parser is several times faster than ours, but takes only faultless lines."""
         text = "\n".join(lines)
+        if "False" in text or "True" in text:
+            text = text.replace("False", "0").replace("True", "1")
+            lines = text.split("\n")
         if self._styles == {"comma"} and self.separator != ",":
             text = text.replace(",", ".")
             lines = text.split("\n")
@@ -206,6 +215,16 @@ class Delimited:
         if row[0] is not None and not math.isnan(row[0]):  # one bad cell spoils no other
             return [math.nan if value is None else value for value in row]
         return odd_line_kind(line)
+
+
+def _jumps_with(tags: list[str], cells: list[str]) -> bool:
+    """Whether the values jump where their tag changes, as those of different quantities do."""
+    values = np.array([number(cell, "comma") for cell in cells], float)
+    if len(values) != len(tags) or not np.isfinite(values).any():
+        return False
+    steps = np.nan_to_num(np.abs(np.diff(values)))
+    changed = np.array([a != b for a, b in pairwise(tags)])
+    return bool(np.median(steps[changed]) > 1.5 * np.quantile(steps[~changed], 0.95))
 
 
 def _point(cell: str, style: Style) -> float | None:

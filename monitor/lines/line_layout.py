@@ -10,6 +10,7 @@ from monitor.lines.cells import Kind, odd_line_kind
 from monitor.lines.delimited_cells import Delimited, Kinds, filled, find_separator, split
 from monitor.lines.fast_numbers import Lines, floats
 from monitor.lines.labelled_values import NAMED_VALUE, TIME_LABEL, Labelled
+from monitor.lines.list_cells import outer_separator, spread
 from monitor.model.block import Bools, Floats
 
 SAMPLE_LINES = 400  # enough to meet a form that one line in a hundred has
@@ -18,7 +19,8 @@ MAX_VALUE = 1e100  # beyond any reading, and its square is still finite
 MAX_COLUMNS = 256
 MAX_ROW_LENGTH = 32 * MAX_COLUMNS
 _DIGIT = re.compile(r"\d")
-_BYTES_REPR = re.compile(r"\bb(?=['\"])|\\[rn]|['\"]")
+_BYTES_REPR = re.compile(r"\b[bu](?=['\"])|\\[rn]|['\"]")
+_ESCAPED = re.compile(r"\b[bu]['\"]|\\n")
 _BRACKETED = re.compile(r"\s*(?:[\[(<{][^:=]*[\])>}][,;\s]*|(?:[$@>]|/?\*)[^:=]*)")
 _UNIT_OR_WORD = re.compile(r"\b(?!nan|na\b|null|none|inf|true|false)[a-z]{2}|^-$", re.IGNORECASE)
 _WORDS = re.compile(r"\b[A-Za-z]{2,} ")
@@ -45,7 +47,8 @@ class Layout:
         self._stamps = timestamps.StampReader()
         self._stamped = _most([bool(timestamps.PREFIX.match(line)) for line in sample])
         sample = [self._unstamped(line) for line in sample]
-        self._escaped = _most(["b'" in line or 'b"' in line or "\\n" in line for line in sample])
+        self._escaped = _most([bool(_ESCAPED.search(line)) for line in sample])
+        self._outer_separator = outer_separator(sample)
         self._bracketed = _most([bool(_BRACKETED.fullmatch(line)) for line in sample])
         sample = [line for line in map(self._unwrapped, sample) if _DIGIT.search(line)] or ["-"]
         self._body = self._learn_body(lines, sample)
@@ -78,7 +81,7 @@ class Layout:
         times = None
         if self._stamped:
             times, lines = self._stamps.peel(lines)
-        if self._escaped or self._bracketed:
+        if self._escaped or self._bracketed or self._outer_separator:
             lines = list(map(self._unwrapped, lines))
         values, kinds = self._body.parse(lines)
         values[np.abs(values) > MAX_VALUE] = np.nan
@@ -158,6 +161,8 @@ class Layout:
         return line[stamp.end() :] if stamp else line
 
     def _unwrapped(self, line: str) -> str:
+        if self._outer_separator:
+            line = spread(line, self._outer_separator)
         if self._escaped:
             line = _BYTES_REPR.sub("", line).replace("\\t", "\t").replace("\\x", "\ufffd")
         return line.translate(_NO_BRACKETS) if self._bracketed else line

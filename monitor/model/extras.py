@@ -6,7 +6,7 @@ from importlib import import_module
 
 from monitor.model.errors import MonitorError
 
-_EXTRA_OF_LIBRARY = {"edfio": "edf", "wfdb": "wfdb", "matplotlib": "report"}
+_EXTRA_OF_LIBRARY = {"edfio": "edf", "wfdb": "wfdb", "matplotlib": "report", "pylsl": "lsl"}
 
 
 def require(library: str, purpose: str) -> None:

@@ -12,7 +12,8 @@ from monitor.model.block import Floats
 from monitor.model.errors import MonitorError
 from monitor.model.extras import require
 from monitor.model.recording import Marker, ReadOptions, Recording
-from monitor.readers.labelled_channels import explaining_damage, recording_from
+from monitor.readers.damage import explaining_damage
+from monitor.readers.labelled_channels import recording_from
 
 _BDF_MAGIC = b"\xffBIOSEMI"
 _RECORD_COUNT_BYTES = slice(236, 244)

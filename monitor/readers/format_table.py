@@ -20,30 +20,41 @@ class Format:
     name: str
     suffixes: tuple[str, ...]
     location: str  # module under monitor.readers, and function
-    start: bytes | None = None  # a pattern for the first bytes; without one, the suffix decides
+    start: bytes | None = None  # a pattern for the first bytes
 
     def open(self, path: Path, options: ReadOptions) -> Recording | RecordingStream:
         module, function = self.location.split(":")
         return getattr(import_module(f"monitor.readers.{module}"), function)(path, options)
 
 
-TEXT = Format("Text and CSV", (".txt", ".csv", ".tsv", ".log", ".dat", ".json"), "text:open_text")
+TEXT = Format(
+    "Text, CSV and beat intervals",
+    (".txt", ".csv", ".tsv", ".log", ".dat", ".json", ".hrm", ".rr", ".ibi"),
+    "text:open_text",
+)
 WFDB = Format("WFDB", (".hea",), "wfdb_record:read_wfdb")
+_ZIP = rb"PK\x03\x04"
+# The first that fits is taken.
 FORMATS = (
     TEXT,
-    Format("Excel workbook", (".xlsx",), "xlsx:open_workbook", rb"PK\x03\x04"),
+    Format("NumPy array", (".npy",), "numpy_files:open_npy", rb"\x93NUMPY"),
+    Format("NumPy archive", (".npz",), "numpy_files:open_npz", _ZIP + rb".{26}[^\0]{0,200}\.npy"),
+    Format("Excel workbook", (".xlsx",), "xlsx:open_workbook", _ZIP),
     Format("EDF and BDF", (".edf", ".bdf"), "edf:read_edf"),
     WFDB,
+    Format("WAV", (".wav",), "wav:read_wav", rb"(RIF[FX]|RF64).{4}WAVE"),
+    Format("MATLAB", (".mat",), "matlab:open_matlab", rb"MATLAB \d.{116}(\0.IM|.\0MI)"),
 )
 
 
 def format_of(path: Path, start: bytes) -> Format:
     """The format that a file's first bytes show, or else its suffix. Anything else is text."""
     suffix = path.suffix.lower()
-    if suffix == ".dat" and path.with_suffix(".hea").exists():
+    if suffix in (".dat", ".mat") and path.with_suffix(".hea").exists():
         return WFDB
     by_start = [x for x in FORMATS if x.start and re.match(x.start, start, re.DOTALL)]
-    by_suffix = [x for x in FORMATS if not x.start and suffix in x.suffixes]
+    # Text keeps being text under another format's suffix, as MATLAB's save -ascii writes it.
+    by_suffix = [x for x in FORMATS if suffix in x.suffixes and (not x.start or b"\0" in start)]
     return next(iter(by_start + by_suffix), TEXT)
 
 

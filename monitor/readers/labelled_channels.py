@@ -1,19 +1,25 @@
-"""Chooses the heart signal among labelled channels, as EDF and WFDB have them."""
+"""Chooses the heart signal among channels that each have their own rate: EDF, WFDB and WAV."""
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Protocol
-from warnings import catch_warnings
 
 import numpy as np
 
 from monitor.export.channels import LEAD_OFF_LABEL, MOTION_LABELS, SECOND_SUFFIX
-from monitor.lines.column_names import is_something_else, signal_named, titles
+from monitor.lines.column_names import is_something_else, rank, signal_named, titles
 from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Floats, Signal, main_signal
 from monitor.model.errors import AmbiguousFileError, MonitorError, UsageError
 from monitor.model.recording import ReadOptions, Recording
+from monitor.readers.best_heart import (
+    EXCERPT_S,
+    Candidate,
+    best_heart,
+    best_pair,
+    excerpt_starts,
+    how_chosen,
+)
 
 # In a table these could be anything; as the labels of medical signals they are ECG leads.
 _ECG_LEAD = re.compile(r"(ml)?i|m?v[1-6]?|mcl[1-6]?", re.IGNORECASE)
@@ -31,62 +37,114 @@ class ChannelFile(Protocol):
 
 
 def recording_from(file: ChannelFile, path: Path, options: ReadOptions) -> Recording:
-    """The channels that the options name, or else the heart signal that the labels show."""
+    """The channels that the options name, or else the one that shows a heart best."""
     labels = file.labels
     if not labels:
         raise MonitorError(f"{path} holds no signal. Open the file that has the samples.")
     chosen = [_find(name, labels, path) for name in options.columns]
-    chosen = chosen or _heart(file, main_signal(options.signal), path)
+    chooser = _Chooser(file, path, options)
+    is_pair = options.signal == "both"
+    chosen = chooser.pair(chosen) if is_pair else chosen or chooser.one()
     motion = [_find(name, labels, path) for name in options.motion]
     if not motion and file.is_export:
         motion = [labels.index(label) for label in MOTION_LABELS if label in labels]
 
     main = chosen[0]
     rate_hz = _rate_hz(file.rates_hz[main], options, path)
-    samples = file.load(main)
+    samples = chooser.load(main)
     if not len(samples):
         raise MonitorError(f"{path} holds no samples. Check that it was saved completely.")
 
-    def aligned(index: int) -> Floats:
-        """A side channel at the main one's rate, each reading held until the next."""
-        values = file.load(index)
+    def aligned(index: int, is_wave: bool = False) -> Floats:
+        """A side channel at the main one's rate. Readings are held, and a wave's are joined."""
+        values = chooser.load(index)
         if len(values) == len(samples):
             return values
-        return values[np.arange(len(samples)) * len(values) // len(samples)]
+        places = np.arange(len(samples)) * (file.rates_hz[index] / file.rates_hz[main])
+        if is_wave:
+            return np.interp(places, np.arange(len(values)), values)
+        return values.take((places + 1e-6).astype(np.intp), mode="clip")
 
+    second = aligned(chosen[1], is_wave=True) if chosen[1:] else None
     has_lead_off = file.is_export and LEAD_OFF_LABEL in labels
     return Recording(
         path=path,
         rate_hz=rate_hz,
-        signal=_signal_of(labels[main]),
+        signal="ecg" if is_pair else _signal_of(labels[main]),
         unit=file.units[main],
-        columns=titles(labels),
+        columns=tuple(
+            title
+            for index, title in enumerate(titles(labels))
+            if index not in motion and title != LEAD_OFF_LABEL
+        ),
         chosen=tuple(titles(labels)[index] for index in chosen),
         samples=samples,
-        second_channel=aligned(chosen[1]) if chosen[1:] else None,
+        second_channel=None if is_pair else second,
+        pulse=second if is_pair else None,
         motion=np.column_stack([aligned(index) for index in motion]) if motion else None,
         lead_off=aligned(labels.index(LEAD_OFF_LABEL)) > 0 if has_lead_off else None,
-        assumptions=() if options.columns else _choice_made(labels, chosen, motion),
+        assumptions=_choice_made(labels, chosen, motion, options),
     )
 
 
-@contextmanager
-def explaining_damage(path: Path, format_name: str) -> Iterator[None]:
-    """Turns whatever a format's library raises on a bad file into a message for the user."""
-    try:
-        with catch_warnings(action="ignore"):
-            yield
-    except (MonitorError, UsageError):
-        raise
-    except OSError as error:
-        raise MonitorError(
-            f"Cannot read {error.filename or path}: {error.strerror or error}. "
-            "Check that every file of the recording is there and readable."
-        ) from error
-    except Exception as error:  # the libraries raise every kind, plain Exception included
-        raise MonitorError(
-            f"{path} is damaged, cut short or not {format_name}. Copy or export it again."
-        ) from error
+class _Chooser:
+    def __init__(self, file: ChannelFile, path: Path, options: ReadOptions) -> None:
+        self._file, self._path, self._wanted = file, path, main_signal(options.signal)
+        self._candidates = [
+            # Labelled channels keep their order: a record's first lead is its main one.
+            Candidate(x, _signal_of(x), options.rate_hz or hz, 0 if _signal_of(x) else rank(x))
+            for x, hz in zip(file.labels, file.rates_hz, strict=True)
+        ]
+        self._kept: dict[int, Floats] = {}  # the likeliest channel, which need not be read again
+
+    def load(self, index: int) -> Floats:
+        return self._kept[index] if index in self._kept else self._file.load(index)
+
+    def one(self) -> list[int]:
+        labels = self._file.labels
+        named = [index for index, label in enumerate(labels) if _signal_of(label)]
+        main = None
+        if len(labels) > 1 and not self._file.is_export:
+            main = best_heart(self._candidates, self._excerpts, self._wanted)
+        if main is None and not named and len(labels) > 1:
+            raise self._question(
+                f"No channel of {self._path} is labelled as a pulse wave or an ECG, or shows a "
+                "heartbeat. Choose one with --column."
+            )
+        if main is None:
+            main = min(named, key=lambda n: _signal_of(labels[n]) != self._wanted, default=0)
+        second = labels[main] + SECOND_SUFFIX
+        return [main, labels.index(second)] if self._file.is_export and second in labels else [main]
+
+    def pair(self, given: list[int]) -> list[int]:
+        pair = best_pair(self._candidates, self._excerpts, given)
+        if isinstance(pair, str):
+            raise self._question(f"{self._path}: {pair}")
+        return list(pair)
+
+    def _question(self, message: str) -> MonitorError:
+        labels = self._file.labels
+        if len(labels) == 1:
+            return MonitorError(message)
+        listed = f"{message} The channels are {_listing(labels)}."
+        return AmbiguousFileError(listed, "column", titles(labels))
+
+    def _excerpts(self, some: list[int]) -> Iterator[Iterator[Floats]]:
+        """A channel is loaded only when the detector gets to it, and only its excerpts are kept."""
+        cut: dict[int, list[Floats]] = {}
+
+        def of(index: int) -> list[Floats]:
+            if index not in cut:
+                values = self.load(index)
+                self._kept = self._kept or {index: values}
+                size = round(EXCERPT_S * self._candidates[index].rate_hz)
+                cut[index] = [
+                    values[n : n + size].copy() for n in excerpt_starts(len(values), size)
+                ]
+            return cut[index] or [np.empty(0)]
+
+        for place in range(len(of(some[0]))):
+            yield (of(index)[min(place, len(of(index)) - 1)] for index in some)
 
 
 def _signal_of(label: str) -> Signal | None:
@@ -96,7 +154,9 @@ def _signal_of(label: str) -> Signal | None:
 
 
 def _listing(labels: Sequence[str]) -> str:
-    return ", ".join(f"{number} {label!r}" for number, label in enumerate(labels, 1))
+    return ", ".join(
+        f"{number} {label!r}".removesuffix(" ''") for number, label in enumerate(labels, 1)
+    )
 
 
 def _find(name: str, labels: Sequence[str], path: Path) -> int:
@@ -107,29 +167,18 @@ def _find(name: str, labels: Sequence[str], path: Path) -> int:
     raise UsageError(f"{path} has no channel {name!r}. Choose from: {_listing(labels)}.")
 
 
-def _heart(file: ChannelFile, wanted: Signal | None, path: Path) -> list[int]:
-    labels = file.labels
-    named = [index for index, label in enumerate(labels) if _signal_of(label)]
-    if not named and len(labels) > 1:
-        raise AmbiguousFileError(
-            f"No channel of {path} is labelled as a pulse wave or an ECG. "
-            f"Choose one with --column: {_listing(labels)}.",
-            "column",
-            tuple(labels),
-        )
-    main = min(named, key=lambda index: _signal_of(labels[index]) != wanted, default=0)
-    second = labels[main] + SECOND_SUFFIX
-    return [main, labels.index(second)] if file.is_export and second in labels else [main]
-
-
-def _choice_made(labels: Sequence[str], chosen: list[int], motion: list[int]) -> tuple[str, ...]:
-    used = f"The signal is channel {chosen[0] + 1}, {labels[chosen[0]]!r}"
-    if any(
-        index not in (*chosen, *motion) and label != LEAD_OFF_LABEL
-        for index, label in enumerate(labels)
-    ):
-        return (f"{used}, by its label; --column chooses from {_listing(labels)}.",)
-    return (f"{used}.",)
+def _choice_made(
+    labels: Sequence[str], chosen: list[int], motion: list[int], options: ReadOptions
+) -> tuple[str, ...]:
+    first, *others = (f"channel {n + 1}, {labels[n]!r}".removesuffix(", ''") for n in chosen)
+    if options.signal == "both":
+        return (f"The ECG is {first}, and the pulse is {others[0]}.",)
+    if options.columns or list(labels) == [""]:
+        return ()
+    if all(n in (*chosen, *motion) or label == LEAD_OFF_LABEL for n, label in enumerate(labels)):
+        return (f"The signal is {first}.",)
+    why = "" if _signal_of(labels[chosen[0]]) else f", which has {how_chosen(options.signal)}"
+    return (f"The signal is {first}{why}; --column chooses from {_listing(labels)}.",)
 
 
 def _rate_hz(stated_hz: float, options: ReadOptions, path: Path) -> float:

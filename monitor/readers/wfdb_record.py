@@ -12,7 +12,8 @@ from monitor.model.block import Floats
 from monitor.model.errors import AmbiguousFileError, MonitorError
 from monitor.model.extras import require
 from monitor.model.recording import Marker, ReadOptions, Recording
-from monitor.readers.labelled_channels import explaining_damage, recording_from
+from monitor.readers.damage import explaining_damage
+from monitor.readers.labelled_channels import recording_from
 
 if TYPE_CHECKING:
     import wfdb
@@ -92,7 +93,9 @@ class _WfdbFile:
         if self._segmented:
             return record.e_p_signal[0]
         stated = self.header.checksum[index]  # some writers leave it at zero
-        if stated and (stated - record.calc_checksum(expanded=True)[0]) % _CHECKSUM_MODULUS:
+        # The checksum is of the samples as stored; a skew shifts some out, and pads the end.
+        is_comparable = stated and not self.header.skew[index]
+        if is_comparable and (stated - record.calc_checksum(expanded=True)[0]) % _CHECKSUM_MODULUS:
             self.warnings.append(
                 f"Channel {index + 1} does not match its checksum: the record may be damaged."
             )

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from monitor.lines.text_file import MemoryText
 from monitor.model.errors import MonitorError
-from monitor.model.recording import ReadOptions
+from monitor.model.recording import ReadOptions, Recording
 from monitor.model.recording_stream import RecordingStream
 from monitor.readers.text import open_lines
 
@@ -19,7 +19,7 @@ MAX_CELLS = 20_000_000
 MAX_SHEET_ROWS = 1 << 20
 
 
-def open_workbook(path: Path, options: ReadOptions) -> RecordingStream:
+def open_workbook(path: Path, options: ReadOptions) -> Recording | RecordingStream:
     return open_lines(read_workbook(path), options)
 
 

@@ -20,7 +20,7 @@ STARTED = datetime(2020, 5, 17, 22, 30, 1)
 
 
 def wave(number, count=500):
-    return np.sin(np.arange(count) * 0.01 * number)
+    return np.sin(np.arange(count) * 0.002 * number)
 
 
 def write_edf(folder, labels, rates_hz=None, name="a.edf"):

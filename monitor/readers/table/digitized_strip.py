@@ -6,7 +6,7 @@ from monitor.lines import column_names as naming
 from monitor.model.block import Floats
 from monitor.model.errors import MonitorError
 from monitor.model.recording import ReadOptions, Recording
-from monitor.readers.table.rows import JUDGED_ROWS, Table
+from monitor.readers.table.base import JUDGED_ROWS, Table
 
 STRIP_RATE_HZ = 1000.0
 MIN_POINTS = 8
@@ -23,9 +23,11 @@ def read_strip(table: Table, options: ReadOptions) -> Recording | None:
     """None unless the table holds a digitized strip."""
     speed = options.paper_speed_mm_s
     axes = _axes(table, options)
-    if axes is None or (speed is None and len(table.head) > MAX_CLICKED_POINTS):
+    if axes is None or options.signal == "both":
         return None
-    values = table.head if len(table.head) < JUDGED_ROWS else next(table.stretches(MAX_POINTS + 1))
+    if speed is None and len(table.head) > MAX_CLICKED_POINTS:
+        return None
+    values = table.head if len(table.head) < JUDGED_ROWS else table.first_rows(MAX_POINTS + 1)
     x, y = values[np.isfinite(values[:, axes]).all(axis=1)][:, axes].T
     x_name, y_name = (table.header.names[axis] for axis in axes)
     if len(np.unique(x)) < MIN_POINTS:
@@ -40,7 +42,7 @@ def read_strip(table: Table, options: ReadOptions) -> Recording | None:
     duration_s = float(np.ptp(x)) * unit_s
     if duration_s > MAX_STRIP_S or len(values) > MAX_POINTS:
         raise MonitorError(
-            f"{table.text.path} is too long for a paper strip: the limits are {MAX_STRIP_S:g} s "
+            f"{table.path} is too long for a paper strip: the limits are {MAX_STRIP_S:g} s "
             f"and {MAX_POINTS:,} points. Check --paper-speed, or leave it out."
         )
     places, group = np.unique(x, return_inverse=True)
@@ -58,12 +60,13 @@ def read_strip(table: Table, options: ReadOptions) -> Recording | None:
     return Recording(
         rate_hz=STRIP_RATE_HZ,
         signal=naming.signal_named(y_name) or table.header.signal,
-        path=table.text.path,
+        path=table.path,
         unit=naming.amplitude_unit(y_name),
         digitized=True,
+        chosen=(table.columns.titles[axes[1]],),
         samples=np.interp(times_s, (places - places[0]) * unit_s, heights),
         assumptions=(
-            *table.text.assumptions,
+            *table.assumptions,
             f"The {len(x)} points are read as a digitized strip, with column "
             f"{table.columns.describe(axes[0])} in {reading} and the signal in column "
             f"{table.columns.describe(axes[1])}, and are interpolated to {STRIP_RATE_HZ:g} Hz.",

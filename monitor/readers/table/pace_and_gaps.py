@@ -1,7 +1,7 @@
 """Finds the pace and the gaps in a column of times, in whatever unit it has.
 
-A board's own times step evenly, so one long step is a lost row. A computer's come in bursts, so a
-long step is a gap only if the rows after it do not catch up.
+A board's own times step evenly, so one long step is a lost row. A computer's come in bursts or
+packets, so a long step is a gap only if the rows after it do not catch up.
 """
 
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor.model.block import Bools, Floats, Indices
+from monitor.readers.table.late_times import LONG_STEP, MIN_GAP_ROWS, lasting_gaps, packet_ends
 
 # A minute, an hour, half a day and a day in seconds, then counters: bare, in ms and in µs.
 _MODULI = np.array(
@@ -16,9 +17,9 @@ _MODULI = np.array(
     + [2.0**bits / scale for bits in (8, 15, 16, 24, 31, 32) for scale in (1, 1e3, 1e6)]
 )
 _COUNTER_MODULI = (16, 256, 1024, 65_536, 100, 1000, 10_000)
-_LONG_STEP = 4  # times the usual step: beyond what bursts and rounding explain
-_MIN_BURST_GAP_ROWS = 10
 _PARTS = 12  # the pace is compared between this many parts
+_RUN_ROWS = 25  # this many steps of another length are another pace, and no lost rows
+_OTHER_PACE = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,9 @@ class Pace:
     span: float  # the time, without gaps, that `rows` steps took
     rows: int
     usual_step: float  # the period, or the time between bursts
-    restarts: int
+    finest_period: float  # the period, or the shortest where the pace changes in steps
+    is_bursty: bool  # so single times say little of when their rows were sampled
+    restart_rows: Indices  # the times jump back after each of these
     mended: int
     drift: float  # the largest share by which the pace of a part is off
 
@@ -44,25 +47,36 @@ def find_pace(times: Floats, is_counter: bool = False) -> Pace | None:
     raw = np.diff(times[rows])
     if not (raw > 0).any():
         return None
-    usual = _usual_step(raw)
-    sound = ~_damaged(times[rows], usual)
+    packets = packet_ends(raw)
+    slack = max(_usual_step(raw), packets.jitter if packets else 0)
+    sound = ~_damaged(times[rows], slack)
     rows = rows[sound]
-    known, restarted = _unwrapped(times[rows], usual, is_counter)
+    known, restarted = _unwrapped(times[rows], _usual_step(raw), slack, is_counter)
     if not (known > 0).any():
         return None
     # Rows without a time share the step across them.
     counts = np.diff(rows)
     steps = np.repeat(known / counts, counts)
     usual = _usual_step(steps)
-    even = _is_even(steps, usual)
-    usual = float(np.median(steps)) if even else usual
-    gap_rows, gap_lengths = _even_gaps(steps, usual) if even else _burst_gaps(steps, usual)
+    packets = packet_ends(steps) if packets and not is_counter else None
+    paces = None if packets or is_counter else _changing_paces(steps)
+    first, last = 0, len(steps)
+    if paces is not None:
+        gap_rows = np.flatnonzero(steps > 1.6 * paces)
+        gap_lengths = (steps - paces)[gap_rows]
+    elif not packets and _is_even(steps, usual):
+        usual = float(np.median(steps))
+        gap_rows, gap_lengths = _even_gaps(steps, usual)
+    else:
+        # A burst's last row waited least, so the time from one such row to another is the truest.
+        ends = packets.rows if packets else np.flatnonzero(steps >= usual / 2)
+        gap_rows, gap_lengths = lasting_gaps(steps, ends, usual)
+        first, last = (int(ends[0]), int(ends[-1])) if len(ends) > 2 else (first, last)
     net = steps.copy()
     net[gap_rows] -= gap_lengths
-    # A burst's last row waited least, so the time from one such row to another is the truest.
-    ends = np.flatnonzero(steps >= usual / 2)
-    first, last = (0, len(net)) if even or len(ends) < 3 else (int(ends[0]), int(ends[-1]))
     span = float(net[first:last].sum())
+    if packets and abs(span - packets.step * (last - first)) < 2 * packets.jitter:
+        span = packets.step * (last - first)  # the arrivals cannot tell that it is any other
     if span <= 0:
         return None
     period = span / (last - first)
@@ -75,9 +89,13 @@ def find_pace(times: Floats, is_counter: bool = False) -> Pace | None:
         span=span,
         rows=last - first,
         usual_step=usual,
-        restarts=len(restart_rows),
+        finest_period=period if paces is None else _finest(steps, paces),
+        is_bursty=bool(packets or (steps <= 0).mean() > 0.01),
+        restart_rows=restart_rows,
         mended=int((~sound).sum()),
-        drift=_drift(net[first:last], usual),
+        drift=_drift(net[first:last], slack if packets else usual)
+        if paces is None
+        else float(paces.max() / paces.min() - 1),
     )
 
 
@@ -85,7 +103,7 @@ def _usual_step(steps: Floats) -> float:
     """The period, or the time between bursts: a long step is usual only if it keeps coming."""
     rises = np.sort(steps[steps > 0])
     typical = rises[len(rises) // 2]
-    long = np.flatnonzero(steps > _LONG_STEP * typical)
+    long = np.flatnonzero(steps > LONG_STEP * typical)
     if len(long) < 0.01 * len(rises) + 5 and not _is_steady(long):
         return float(typical)
     rises = rises[: len(rises) - min(len(long) // 4, 5)]
@@ -100,18 +118,18 @@ def _is_steady(rows: Indices) -> bool:
 
 def _damaged(times: Floats, usual: float) -> Bools:
     """Times far from two neighbours that agree, as a torn line gives."""
-    far = 5 * _LONG_STEP * usual
+    far = 5 * LONG_STEP * usual
     steps = np.diff(times)
     across = steps[:-1] + steps[1:]
     damaged = np.zeros(len(times), bool)
     damaged[1:-1] = (np.abs(steps[:-1]) > far) & (np.abs(steps[1:]) > far) & (np.abs(across) < far)
-    if len(times) > _MIN_BURST_GAP_ROWS:
+    if len(times) > MIN_GAP_ROWS:
         damaged[0] = steps[0] < -far or (steps[0] > far and 0 < times[0] < times[1] / 2)
         damaged[-1] = steps[-1] < -far
     return damaged
 
 
-def _unwrapped(times: Floats, usual: float, is_counter: bool) -> tuple[Floats, Bools]:
+def _unwrapped(times: Floats, usual: float, slack: float, is_counter: bool) -> tuple[Floats, Bools]:
     """The steps with their wraps undone, and which of them jumped back for no known reason."""
     steps = np.diff(times)
     restarted = np.zeros(len(steps), bool)
@@ -121,15 +139,35 @@ def _unwrapped(times: Floats, usual: float, is_counter: bool) -> tuple[Floats, B
         # Any other counter that falls has been reset, by a beat or a new run, and lost nothing.
         wraps = modulus in _COUNTER_MODULI and (across < modulus / 2) | (times[1:] > times.min())
         return np.where(steps < 0, np.where(wraps, across, 1), steps), restarted
-    falls = np.flatnonzero(steps < -_LONG_STEP * usual)
+    falls = np.flatnonzero(steps < -LONG_STEP * slack)
     mended = np.full(len(falls), np.inf)
     for modulus in _MODULI:
         step = steps[falls] + modulus
-        fits = (step >= 0) & (step < max(_LONG_STEP * usual, modulus / 20))
+        fits = (step >= 0) & (step < max(LONG_STEP * usual, modulus / 20))
         mended = np.where(fits & (np.abs(step - usual) < np.abs(mended - usual)), step, mended)
     restarted[falls] = np.isinf(mended)
     steps[falls] = np.where(np.isinf(mended), usual, mended)
     return steps, restarted
+
+
+def _changing_paces(steps: Floats) -> Floats | None:
+    """The pace at each row, where a board kept to one pace and then to a very different one."""
+    runs = steps[: len(steps) // _RUN_ROWS * _RUN_ROWS].reshape(-1, _RUN_ROWS)
+    means = runs.mean(axis=1)
+    if len(runs) < 4 or np.quantile(means, 0.98) < _OTHER_PACE * np.quantile(means, 0.02):
+        return None
+    paces = np.median(runs, axis=1)
+    is_kept = (np.abs(runs - paces[:, None]) < 0.2 * paces[:, None]).mean() > 0.85
+    if not is_kept or not 0 < _OTHER_PACE * paces.min() < paces.max():
+        return None
+    around = np.pad(paces, (1, 2), mode="edge")  # the change may fall anywhere in a run
+    paces = np.max([around[:-2], around[1:-1], around[2:]], axis=0)
+    return np.repeat(paces, _RUN_ROWS)[: len(steps)]
+
+
+def _finest(steps: Floats, paces: Floats) -> float:
+    pace = np.quantile(paces, 0.02)
+    return float(steps[np.abs(steps - pace) < 0.2 * pace].mean())
 
 
 def _is_even(steps: Floats, usual: float) -> bool:
@@ -152,7 +190,8 @@ def _even_gaps(steps: Floats, usual: float) -> tuple[Indices, Floats]:
     if share > 0.15 or (_is_steady(doubles) and share > (0.005 if _is_tick(usual) else 0.03)):
         long[doubles] = False
     period = float(steps[~long].mean())
-    rows, rises = _rises(steps, np.flatnonzero(long), period, 3)
+    rows = np.flatnonzero(long)
+    rises = _rises(steps, rows, period)
     early = np.where(rows > 0, np.minimum(steps[rows - 1] - period, 0), 0)
     lost = np.rint((rises + early) / period)
     return rows[lost > 0], (steps[rows] - period).clip(max=(lost + 0.5) * period)[lost > 0]
@@ -163,26 +202,12 @@ def _is_tick(step: float) -> bool:
     return bool(abs(np.log10(step) - np.rint(np.log10(step))) < 0.01)
 
 
-def _burst_gaps(steps: Floats, usual: float) -> tuple[Indices, Floats]:
-    long = steps > _LONG_STEP * usual
-    period = float(steps[~long].mean())
-    if period <= 0:
-        return np.empty(0, np.intp), np.empty(0)
-    least = max(_LONG_STEP * usual, _MIN_BURST_GAP_ROWS * period)
-    candidates = np.flatnonzero(steps > least)
-    for _ in range(3):  # stalls that caught up belong to the period, which decides what caught up
-        rows, rises = _rises(steps, candidates, period, int(min(2 * usual / period, len(steps))))
-        real = rises > least / 2
-        period = max(float(steps.sum() - rises[real].sum()) / len(steps), period / 2)
-    return rows[real], rises[real]
-
-
-def _rises(steps: Floats, rows: Indices, period: float, burst_rows: int) -> tuple[Indices, Floats]:
+def _rises(steps: Floats, rows: Indices, period: float) -> Floats:
     """How far the times stay behind after each long step, once any backlog has been delivered."""
     lag = np.concatenate([[0], np.cumsum(steps - period)])
-    reach = np.minimum(1.5 * steps[rows] / period + burst_rows + 2, len(steps)).astype(np.intp)
+    reach = np.minimum(1.5 * steps[rows] / period + 5, len(steps)).astype(np.intp)
     floors = [lag[row + 1 : row + 1 + n].min() for row, n in zip(rows, reach, strict=True)]
-    return rows, np.array(floors) - lag[rows]
+    return np.array(floors) - lag[rows]
 
 
 def _drift(steps: Floats, usual: float) -> float:

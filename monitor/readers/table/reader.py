@@ -1,118 +1,63 @@
-"""Reads other people's files: chooses the signal, settles the rate, and says what it assumed."""
+"""Reads other people's tables: chooses the signal, settles the rate, and says what it assumed."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
-
-import numpy as np
 
 from monitor.lines import column_names as naming
 from monitor.lines.column_roles import Choice
 from monitor.lines.column_statistics import interleaved_count
-from monitor.lines.text_file import Text
-from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Block, Signal, main_signal
+from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Block, Signal
 from monitor.model.errors import AmbiguousFileError, MonitorError
 from monitor.model.recording import ReadOptions, RecordingInfo
 from monitor.model.recording_stream import MemoryStream, RecordingStream
 from monitor.model.regrouping import regrouped
 from monitor.readers.table import sampling_rate
+from monitor.readers.table.base import Table
+from monitor.readers.table.beat_intervals import read_intervals
 from monitor.readers.table.digitized_strip import read_strip
-from monitor.readers.table.reshaping import Flattened, reshaped
-from monitor.readers.table.rows import JUDGED_ROWS, Table
-from monitor.readers.table.sampling_rate import Clock, Timing, Window
+from monitor.readers.table.sampling_rate import Timing, Window
+from monitor.readers.table.signal_column import choose_signal
+from monitor.readers.table.time_column import UNIT_NAMES, Clock, find_clock
 
-MIN_SAMPLES = 2
-MAX_STRETCHES_SEARCHED = 100  # for a signal that is flat at first: half an hour at 1 kHz
 MAX_CACHED_ROWS = 2_000_000  # a table with times is read twice if it is longer
 _GIVE_RATE = "Give the samples per second with --rate HZ."
 
 
-def open_table(text: Text, options: ReadOptions) -> RecordingStream:
-    table = Table(reshaped(text))
+def open_table(table: Table, options: ReadOptions) -> RecordingStream:
     try:
-        strip = read_strip(table, options)
-        if strip is not None:
-            return MemoryStream(strip)
-        choice = _choose(table, options)
+        whole = read_intervals(table, options) or read_strip(table, options)
+        return MemoryStream(whole) if whole else TableInput(table, options)
     except AmbiguousFileError as error:
         raise error if error.preview else table.question(str(error), error.option) from None
-    if (
-        choice.wrapped
-        and len(choice.signals) == table.layout.width
-        and not table.layout.is_labelled
-    ):
-        table = Table(Flattened(text, table.layout.separator))  # its last row may be short
-        choice = Choice((0,))
-    return TableInput(table, choice, options)
-
-
-def _refuse_newest_first(table: Table) -> None:
-    for column in table.columns.numeric:
-        steps = np.diff(table.head[:, column])
-        is_time = column in table.layout.stamp_columns or naming.is_time(table.header.names[column])
-        if is_time and table.layout.width > 1 and (steps < 0).sum() > 3 * (steps > 0).sum() + 3:
-            raise MonitorError(
-                f"{table.text.path}: the times in column {table.columns.describe(column)} run "
-                "backwards. Sort the rows with the oldest first."
-            )
-
-
-def _choose(table: Table, options: ReadOptions) -> Choice:
-    _refuse_newest_first(table)
-    choice = table.columns.choose(options.columns, options.motion, main_signal(options.signal))
-    if choice.is_guess and len(table.head) >= JUDGED_ROWS:
-        for values in islice(table.stretches(), 1, MAX_STRETCHES_SEARCHED):
-            columns = table.columns_of(values)
-            if len(columns.numeric) >= len(table.columns.numeric):
-                later = columns.choose((), options.motion, main_signal(options.signal))
-                if not later.is_guess:
-                    choice = later
-                    break
-    name, values = table.header.names[choice.signals[0]], table.head[:, choice.signals[0]]
-    if (
-        not options.columns
-        and naming.is_time(name)
-        and (np.diff(values) > 0).sum() > 0.9 * len(values)
-    ):
-        raise MonitorError(
-            f"{table.text.path} has times, but no samples. Export it with the signal's column."
-        )
-    if choice.rivals:
-        raise table.question(
-            f"Columns {table.columns.describe(*choice.signals, *choice.rivals)} could each "
-            "be the signal. Choose one with --column.",
-            "column",
-        )
-    return choice
 
 
 class TableInput:
-    def __init__(self, table: Table, choice: Choice, options: ReadOptions) -> None:
+    def __init__(self, table: Table, options: ReadOptions) -> None:
+        choice, reasons = choose_signal(table, options)
         self._table, self._choice = table, choice
-        self._path = table.text.path
+        self._path = table.path
         self._each = len(choice.signals) if choice.wrapped else 1
-        self._assumptions = list(table.text.assumptions)
+        self._assumptions = [*table.assumptions, *reasons]
         self._warnings: list[str] = []
         self._cache: list[Window] | None = None
         self._even_period: float | None = None
         self.progress = 0.0
-        self._check_rows()
-        if table.layout.width > 1 and not options.columns:
-            self._assumptions.append(table.columns.explain(choice))
-        taken = (*choice.signals, *choice.motion)
-        self._clock = sampling_rate.find_clock(table.columns, taken, self._each)
+        if table.head.shape[1] == 1 and (turns := interleaved_count(table.head[:, 0])) > 1:
+            self._warnings.append(
+                f"{turns} different quantities seem to take turns, line by line, but all are read "
+                "as samples. Print each set on one line, with commas between."
+            )
+        self._clock = find_clock(table.columns, (*choice.signals, *choice.motion), self._each)
         rate_hz = self._settle_rate(options.rate_hz)
-        name = table.header.names[choice.signals[0]]
-        self._opened = self.info = RecordingInfo(
+        name, titles = table.header.names[choice.signals[0]], table.columns.titles
+        chosen = () if choice.wrapped else choice.signals
+        offered = {*chosen, *table.signal_columns} if chosen else ()
+        self.info = RecordingInfo(
             rate_hz=rate_hz,
-            signal=naming.signal_named(name) or self._signal_in_header(),
+            signal="ecg" if choice.with_pulse else self._stated_signal(choice),
             path=self._path,
-            columns=tuple(
-                table.columns.titles[n]
-                for n in table.columns.numeric
-                if n in choice.signals or n not in table.columns.clocks
-            ),
-            chosen=tuple(table.columns.titles[n] for n in choice.signals if not choice.wrapped),
+            columns=tuple(titles[n] for n in sorted(offered)),
+            chosen=tuple(titles[n] for n in chosen),
             unit=naming.amplitude_unit(name) or table.header.unit,
             assumptions=tuple(self._assumptions),
             warnings=tuple(self._warnings),
@@ -125,26 +70,18 @@ class TableInput:
         else:
             windows = self._cache or self._windows(self._clock)
             yield from self._tracked(
-                sampling_rate.resampled(windows, self._even_period)
+                sampling_rate.resampled(windows, self._even_period, self.info.rate_hz)
                 if self._even_period
                 else regrouped(sampling_rate.with_gaps(windows, self._clock, self._each))
             )
-        counts = {
-            "Unreadable lines count as lost samples": self._table.junk,
-            "Lines of text between the samples were skipped": self._table.messages,
-        }
-        if self._table.layout.is_labelled:  # there, other labels are a part of the layout
-            counts.popitem()
-        found = [f"{what} ({count})." for what, count in counts.items() if count]
-        if self._table.is_cut_short:
-            found.append("The last line is cut short, and was left out.")
-        self.info = replace(self._opened, warnings=(*self._opened.warnings, *found))
+        warnings = (*self._warnings, *self._table.warnings())
+        self.info = replace(self.info, warnings=warnings)
 
     def _tracked(self, blocks: Iterator[Block]) -> Iterator[Block]:
         cached, done = sum(len(block) for _, block in self._cache or []), 0
         for block in blocks:
             done += len(block)
-            self.progress = min(done / cached, 1.0) if cached else self._table.text.progress
+            self.progress = min(done / cached, 1.0) if cached else self._table.progress
             yield block
         self.progress = 1.0
 
@@ -156,26 +93,13 @@ class TableInput:
 
         return sampling_rate.windows(parts())
 
-    def _check_rows(self) -> None:
-        table = self._table
-        if table.layout.width == 1 and (turns := interleaved_count(table.columns.values[:, 0])) > 1:
-            self._warnings.append(
-                f"{turns} different quantities seem to take turns, line by line, but all are read "
-                "as samples. Print each set on one line, with commas between."
-            )
-        present = int(np.isfinite(table.head[:, self._choice.signals]).sum())
-        is_prose = table.layout.is_wordy and not table.columns.is_alive(self._choice.signals[0])
-        if is_prose or present < MIN_SAMPLES or max(table.junk, table.messages / 3) > present:
-            raise MonitorError(
-                f"{self._path} is not a recording: too few of its lines are samples. "
-                "Give a file with a line for each sample."
-            )
-
-    def _signal_in_header(self) -> Signal | None:
+    def _stated_signal(self, choice: Choice) -> Signal | None:
         """A title may speak of any column, so it counts only where there is one waveform."""
         columns = self._table.columns
+        if named := naming.signal_named(columns.names[choice.signals[0]]):
+            return named
         alive = [n for n in columns.numeric if columns.is_alive(n)] if columns.numeric[1:] else []
-        alone = self._choice.wrapped or set(alive) <= set(self._choice.signals)
+        alone = choice.wrapped or set(alive) <= set(choice.signals)
         return self._table.header.signal if alone else None
 
     def _measure(self, clock: Clock) -> Timing | None:
@@ -194,6 +118,11 @@ class TableInput:
         timing = self._measure(clock) if clock else None
         timed_hz = None
         if clock and timing and clock.unit_s:
+            finest_s = timing.finest_period * clock.unit_s
+            overruled = given_hz and abs(given_hz * finest_s - 1) > sampling_rate.AGREEMENT
+            if timing.is_uneven and not (timing.is_bursty or overruled or self._each > 1):
+                timing = replace(timing, period=timing.finest_period)
+                self._even_period = timing.period
             timed_hz = timing.rate_hz(clock.unit_s / self._each)
             short = timing.duration * clock.unit_s < sampling_rate.MIN_GUESSED_DURATION_S
             if clock.is_guessed and clock.unit_s != 1 and short:
@@ -207,7 +136,7 @@ class TableInput:
                 f"The file's times give {usable_hz:.5g} Hz, but --rate says {given_hz:g} Hz."
             )
         if clock and timing:
-            self._use_times(clock, timing, rate_hz, overridden=given_hz is not None)
+            self._use_times(clock, timing, rate_hz)
         else:
             self._clock = None
         return rate_hz
@@ -228,7 +157,7 @@ class TableInput:
             self._assumptions.append(f"The rate, {stated_hz[0]:g} Hz, is from the file's header.")
             return stated_hz[0]
         if timed_hz and clock and clock.unit_s:
-            unit = f", taken to be {sampling_rate.UNIT_NAMES[clock.unit_s]}" * clock.is_guessed
+            unit = f", taken to be {UNIT_NAMES[clock.unit_s]}" * clock.is_guessed
             self._assumptions.append(
                 f"The rate, {timed_hz:.5g} Hz, is from the times in column "
                 f"{self._table.columns.describe(clock.column)}{unit}."
@@ -248,13 +177,11 @@ class TableInput:
             )
         return f"{column} counts up in no known unit, so the sampling rate is unknown."
 
-    def _use_times(self, clock: Clock, timing: Timing, rate_hz: float, overridden: bool) -> None:
+    def _use_times(self, clock: Clock, timing: Timing, rate_hz: float) -> None:
         column = f"column {self._table.columns.describe(clock.column)}"
         gap_s = timing.longest_gap / timing.period * self._each / rate_hz
-        if (
-            gap_s > sampling_rate.MAX_GAP_S
-            or timing.lost_rows * self._each > sampling_rate.MAX_LOST_SAMPLES
-        ):
+        added = timing.lost_rows * self._each + timing.duration / timing.period - timing.rows
+        if gap_s > sampling_rate.MAX_GAP_S or added > sampling_rate.MAX_LOST_SAMPLES:
             raise MonitorError(
                 f"{self._path}: the times in {column} jump by as much as {gap_s / 3600:.4g} hours, "
                 "too much for one recording. Split the file there, or delete that column."
@@ -262,15 +189,16 @@ class TableInput:
         if timing.restarts:
             self._warnings.append(
                 f"The times in {column} jump back ({timing.restarts}). The rows keep their "
-                "order, with a lost sample to mark each jump."
+                "order, with a gap to mark each jump."
             )
         if timing.mended:
             self._warnings.append(f"Stray times in {column} were ignored ({timing.mended}).")
-        if timing.drift <= sampling_rate.MAX_DRIFT or clock.is_counter:
-            return
-        change = f"The pace of the times in {column} changes by {timing.drift:.0%}"
-        if timing.is_bursty or overridden or self._each > 1 or not clock.unit_s:
-            self._warnings.append(f"{change}, but the samples are taken as evenly spaced.")
-        else:
-            self._even_period = timing.period
-            self._warnings.append(f"{change}, so the samples were interpolated to an even rate.")
+        if timing.is_uneven and not clock.is_counter:
+            done = (
+                "so the samples were interpolated to an even rate"
+                if self._even_period
+                else "but the samples are taken as evenly spaced"
+            )
+            self._warnings.append(
+                f"The pace of the times in {column} changes by {timing.drift:.0%}, {done}."
+            )

@@ -14,7 +14,7 @@ from monitor.lines.line_layout import MAX_COLUMNS, MAX_VALUE
 from monitor.lines.text_file import MAX_LINE_BYTES, PIECE_BYTES, MemoryText, Text, cut
 from monitor.model.block import Floats
 from monitor.model.errors import MonitorError
-from monitor.readers.table.rows import head_lines
+from monitor.readers.table.text_table import head_lines
 
 MAX_CHANNEL_LINES = 16
 MIN_SERIES_CELLS = 20  # a file's only line of numbers is a series if it has this many

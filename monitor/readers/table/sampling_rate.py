@@ -2,53 +2,24 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from monitor.lines import column_names as naming
-from monitor.lines.column_roles import Columns
 from monitor.lines.timestamps import DAY_S
-from monitor.model.block import (
-    BLOCK_SAMPLES,
-    MAX_RATE_HZ,
-    MIN_RATE_HZ,
-    Block,
-    Floats,
-    Indices,
-    missing_value,
-)
+from monitor.model.block import BLOCK_SAMPLES, Block, Floats, Indices, missing_value
 from monitor.model.regrouping import join, repeated
 from monitor.readers.table.pace_and_gaps import Pace, find_pace
+from monitor.readers.table.time_column import Clock
 
 MAX_GAP_S = DAY_S
 MAX_LOST_SAMPLES = 100_000_000
 MAX_DRIFT = 0.05  # beyond this the rate really changes; a board's clock is within 1%
+RESTART_S = 2.0  # about what a reset takes; the times cannot say
 AGREEMENT = 0.03
-MAX_GUESSED_RATE_HZ = 5000.0  # under 1000 times the lowest rate, so that only one unit fits
 MIN_GUESSED_DURATION_S = 2.0
-UNIT_NAMES = {
-    1.0: "seconds",
-    1e-3: "milliseconds",
-    1e-6: "microseconds",
-    1e-9: "nanoseconds",
-    60.0: "minutes",
-    3600.0: "hours",
-    float(DAY_S): "days",
-}
-_EPOCH_S = (9e8, 4e9)  # Unix times from 1998 to 2096
-_SPREADSHEET_DAYS = (36_000, 72_000)  # the same years, as a spreadsheet counts them
 
 Window = tuple[Floats, Block]
-
-
-@dataclass(frozen=True)
-class Clock:
-    """A column that counts up. Without a unit it shows lost rows, but no rate."""
-
-    column: int
-    unit_s: float | None
-    is_guessed: bool = False
-    is_counter: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,6 +27,8 @@ class Timing:
     """What a whole column of times says, in its own unit."""
 
     period: float
+    finest_period: float
+    rows: int
     precision: float  # of the period, as a share
     duration: float
     longest_gap: float
@@ -65,66 +38,15 @@ class Timing:
     drift: float
     is_bursty: bool
 
+    @property
+    def is_uneven(self) -> bool:
+        return self.drift > MAX_DRIFT
+
     def rate_hz(self, unit_s: float) -> float:
         """A whole number, where the times cannot tell the difference."""
         rate_hz = 1 / (self.period * unit_s)
         whole = float(np.rint(rate_hz))
         return whole if abs(rate_hz - whole) <= self.precision * rate_hz else rate_hz
-
-
-def find_clock(columns: Columns, taken: Iterable[int], each: int) -> Clock | None:
-    """The best of the time columns: a board's own, unless one with a known unit contradicts it.
-
-    A row holds `each` samples.
-    """
-    found = []
-    for column in sorted(set(columns.clocks) - set(taken)):
-        clock = _clock(columns, column, each)
-        if clock and (pace := find_pace(columns.values[:, column], clock.is_counter)):
-            found.append((clock, pace))
-    timed = [(c, p.period * c.unit_s / each, p.usual_step / p.period) for c, p in found if c.unit_s]
-    if not timed:
-        return found[0][0] if found else None
-    _, period_s, _ = min(timed, key=lambda t: (not _is_plausible(t[1]), t[0].is_guessed))
-    agreeing = [t for t in timed if abs(t[1] / period_s - 1) < 0.2]
-    return min(agreeing, key=lambda t: (t[2] > 1.5, t[0].is_guessed))[0]
-
-
-def _clock(columns: Columns, column: int, each: int) -> Clock | None:
-    name, times = columns.names[column], columns.values[:, column]
-    if column in columns.stamp_columns:
-        return Clock(column, 1.0)
-    is_time = naming.is_time(name)
-    if is_time and (unit_s := naming.time_unit_s(name)):
-        return Clock(column, unit_s)
-    times = times[np.isfinite(times)]
-    pace = find_pace(times)
-    if pace is None or (not is_time and (naming.is_something_else(name))):
-        return None
-    period = pace.period / each
-    steps, start = np.diff(times), float(np.median(times))
-    for unit_s in (1.0, 1e-3, 1e-6, 1e-9):
-        if _EPOCH_S[0] < start * unit_s < _EPOCH_S[1] and _is_plausible(period * unit_s):
-            return Clock(column, unit_s, is_guessed=True)
-    by_ones = np.median(steps[steps > 0]) == 1
-    # A "time" of 0, 1, 2 may be an index; one that starts anywhere else is millis().
-    if naming.is_index(name) or (by_ones and not (is_time and (times[0] > 1 or pace.period != 1))):
-        counts_rows = by_ones and (steps == 1).mean() > 0.7
-        return Clock(column, None, is_counter=True) if counts_rows else None
-    has_other_name = name not in ("", "x", "X")
-    if not is_time and (pace.restarts > 2 or (has_other_name and (steps > 0).mean() < 0.9)):
-        return None
-    if is_time and period < 1e-5 and (start < 1 or _SPREADSHEET_DAYS[0] < start):
-        return Clock(column, float(DAY_S), is_guessed=True)
-    for unit_s in (1.0, 1e-3, 1e-6, 1e-9):
-        period_s = period * unit_s
-        if _is_plausible(period_s) and (unit_s == 1 or period_s * MAX_GUESSED_RATE_HZ > 1):
-            return Clock(column, unit_s, is_guessed=True)
-    return Clock(column, None) if is_time else None
-
-
-def _is_plausible(period_s: float) -> bool:
-    return 1 / MAX_RATE_HZ <= period_s <= 1.001 / MIN_RATE_HZ
 
 
 def windows(parts: Iterable[Window]) -> Iterator[Window]:
@@ -145,18 +67,17 @@ def windows(parts: Iterable[Window]) -> Iterator[Window]:
 
 
 def measure(stretches: Iterable[Window], clock: Clock) -> Timing | None:
-    timings = []
-    rows = 0
-    for times, _ in stretches:
-        if pace := find_pace(times, clock.is_counter):
-            timings.append(_timing(pace))
-            rows += pace.rows
+    paces = (find_pace(times, clock.is_counter) for times, _ in stretches)
+    timings = [_timing(pace) for pace in paces if pace]
     if not timings:
         return None
     duration = sum(timing.duration for timing in timings)
+    rows = sum(timing.rows for timing in timings)
     period = duration / rows
     return Timing(
         period=period,
+        finest_period=min(timing.finest_period for timing in timings),
+        rows=rows,
         precision=min(timing.precision * timing.duration for timing in timings) / duration,
         duration=duration,
         longest_gap=max(timing.longest_gap for timing in timings),
@@ -172,14 +93,16 @@ def _timing(pace: Pace) -> Timing:
     scatter = np.abs(np.delete(pace.steps, pace.gap_rows) - pace.period)
     return Timing(
         period=pace.period,
+        finest_period=pace.finest_period,
+        rows=pace.rows,
         precision=min(max(float(np.quantile(scatter, 0.9)) / pace.span, 1e-9), 1e-3),
         duration=pace.span,
         longest_gap=float(pace.gap_lengths.max(initial=0)),
         lost_rows=float(pace.gap_lengths.sum() / pace.period),
-        restarts=pace.restarts,
+        restarts=len(pace.restart_rows),
         mended=pace.mended,
         drift=pace.drift,
-        is_bursty=bool((pace.steps <= 0).mean() > 0.01),
+        is_bursty=pace.is_bursty,
     )
 
 
@@ -201,7 +124,7 @@ def _with_lost_rows(block: Block, places: Indices) -> Block:
     return block.map(lambda rows: np.insert(rows, places, missing_value(rows), axis=0))
 
 
-def resampled(stretches: Iterable[Window], period: float) -> Iterator[Block]:
+def resampled(stretches: Iterable[Window], period: float, rate_hz: float) -> Iterator[Block]:
     """For a rate that changes: the straight lines between the samples, at an even pace."""
     place = 0.0  # of the window's first row, in even samples
     done = 0
@@ -211,17 +134,17 @@ def resampled(stretches: Iterable[Window], period: float) -> Iterator[Block]:
         last = [block[-1:]]
         pace = find_pace(times)
         steps = pace.steps.clip(min=0) / period if pace else np.ones(len(block) - 1)
+        steps[pace.restart_rows if pace else []] = RESTART_S * rate_hz
         places = place + np.concatenate([[0], np.cumsum(steps)])
         place, first, done = float(places[-1]), done, int(places[-1]) + 1
         for start in range(first, done, BLOCK_SAMPLES):
             even = np.arange(start, min(start + BLOCK_SAMPLES, done))
             rows = np.interp(even, places, np.arange(len(block))).astype(np.intp)
-            samples = np.interp(even, places, block.samples)
-            samples[np.isin(rows, pace.gap_rows if pace else [])] = np.nan
-            second = block.second_channel
-            yield Block(
-                samples,
-                second_channel=None if second is None else np.interp(even, places, second),
-                motion=None if block.motion is None else block.motion[rows],
-                lead_off=None if block.lead_off is None else block.lead_off[rows],
-            )
+            held = block.map(partial(np.take, indices=rows, axis=0))
+            waves = {
+                name: np.interp(even, places, block.channels[name])
+                for name in ("samples", "second_channel", "pulse")
+                if name in block.channels
+            }
+            waves["samples"][np.isin(rows, pace.gap_rows if pace else [])] = np.nan
+            yield held.with_channels(**waves)

@@ -5,15 +5,15 @@ from numpy.testing import assert_array_equal
 from monitor.model.errors import AmbiguousFileError
 from tests.readers.layouts import NOISE, PULSE, VALUES, WITH_RATE, lines
 
-OTHER = np.rint(500 + 90 * np.sin(np.arange(1200) / 9))
+OTHER = np.rint(500 + 90 * np.sin(np.arange(1200) / 90))
 BOTH = lines(lambda i, v: f"{i / 100},{v},{OTHER[i]},1,2,{i % 7}", "t,PLETH,II [mV],ax,ay,az\n")
 
 
-def test_two_unnamed_waveforms_are_a_question_with_a_preview(read_text):
+def test_two_unnamed_waveforms_without_a_heart_are_a_question_with_a_preview(read_text):
     with pytest.raises(AmbiguousFileError, match=r"input.txt: Columns 1, 2 .*--column") as question:
-        read_text(lines(lambda i, v: f"{v},{OTHER[i]}"), 100)
+        read_text(lines(lambda i, v: f"{OTHER[i]},{OTHER[i // 2]}"), 100)
     assert (question.value.option, question.value.columns) == ("column", ("1", "2"))
-    assert question.value.preview[0] == (str(VALUES[0]), "500")
+    assert question.value.preview[0] == ("500", "500")
 
 
 def test_noise_beside_a_waveform_is_no_question(read_text):

@@ -1,0 +1,148 @@
+"""Chooses a table's signal: as the user says, or else the column that shows a heart best."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from monitor.lines import column_names as naming
+from monitor.lines.column_roles import STRONG_RANK, Choice
+from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Floats, main_signal
+from monitor.model.errors import MonitorError
+from monitor.model.recording import ReadOptions
+from monitor.readers.best_heart import (
+    EXCERPT_S,
+    NO_PAIR,
+    Candidate,
+    best_heart,
+    best_pair,
+    how_chosen,
+)
+from monitor.readers.table.base import JUDGED_ROWS, Table
+from monitor.readers.table.pace_and_gaps import find_pace
+from monitor.readers.table.time_column import find_clock
+
+MAX_EXCERPT_CELLS = 4_000_000  # bounds the memory of a wide table at a high rate
+
+
+def choose_signal(table: Table, options: ReadOptions) -> tuple[Choice, tuple[str, ...]]:
+    """The choice, and what to tell the user about it."""
+    columns = table.columns
+    _refuse_newest_first(table)
+    choice = columns.choose(options.columns, options.motion, main_signal(options.signal))
+    is_pair = options.signal == "both"
+    pool = [n for n in table.signal_columns if n not in (*choice.motion, *choice.lead_off)]
+    if len(table.head) >= JUDGED_ROWS:  # a column that is empty so far may start later
+        pool += _empty_signal_columns(table)
+    pool = sorted({*pool, *choice.signals}) if options.columns else pool
+    if is_pair and (choice.wrapped or len(pool) < 2):
+        raise MonitorError(f"{table.path}: {NO_PAIR.format(found='the file has one signal')}")
+    is_open = is_pair or (len(pool) > 1 and not options.columns and not choice.wrapped)
+    # Without a rate nothing can be detected, and the rate is what the reader asks for next.
+    if is_open and (rate_hz := _rough_rate_hz(table, choice, options)):
+        length = min(round(EXCERPT_S * rate_hz), MAX_EXCERPT_CELLS // len(columns.names))
+        candidates = [_candidate(columns.names[n], rate_hz) for n in pool]
+
+        def excerpts(some: list[int]) -> Iterator[list[Floats]]:
+            return ([values[:, pool[n]] for n in some] for values in table.excerpts(length))
+
+        if is_pair:
+            given = [pool.index(n) for n in choice.signals if options.columns]
+            pair = best_pair(candidates, excerpts, given)
+            if isinstance(pair, str):
+                raise table.question(pair, "column")
+            ecg, pulse = (pool[n] for n in pair)
+            return replace(choice, signals=(ecg, pulse), with_pulse=True), (
+                f"The ECG is taken from column {columns.describe(ecg)}, and the pulse from "
+                f"column {columns.describe(pulse)}.",
+            )
+        best = best_heart(candidates, excerpts, main_signal(options.signal))
+        if best is not None:
+            choice = replace(choice, signals=(pool[best],))
+            return choice, (_explain(table, choice, pool, how_chosen(options.signal)),)
+        if choice.rivals:
+            raise table.question(
+                f"Columns {columns.describe(*choice.signals, *choice.rivals)} could each be the "
+                f"signal, and none shows a heartbeat at {rate_hz:.5g} Hz. "
+                "Choose one with --column.",
+                "column",
+            )
+    if not options.columns:
+        _refuse_without_signal(table, choice)
+    table.check_rows(choice.signals)
+    is_plain = options.columns or len(columns.names) == 1
+    return choice, () if is_plain else (columns.explain(choice),)
+
+
+def _candidate(name: str, rate_hz: float) -> Candidate:
+    rank = naming.rank(name)
+    return Candidate(
+        name, naming.signal_named(name) if rank <= STRONG_RANK else None, rate_hz, rank
+    )
+
+
+def _rough_rate_hz(table: Table, choice: Choice, options: ReadOptions) -> float | None:
+    """From the first rows. The true rate takes a reading of the whole file."""
+    if options.rate_hz:
+        return options.rate_hz
+    clock = find_clock(table.columns, choice.motion, 1)
+    pace = find_pace(table.head[:, clock.column]) if clock and clock.unit_s else None
+    rates_hz = list(table.stated_rates_hz) if len(table.stated_rates_hz) == 1 else []
+    if clock and clock.unit_s and pace:
+        rates_hz.insert(clock.is_guessed, 1 / (pace.finest_period * clock.unit_s))
+    usable = (hz for hz in rates_hz if 0.99 * MIN_RATE_HZ <= hz <= MAX_RATE_HZ)
+    return next((max(hz, MIN_RATE_HZ) for hz in usable), None)
+
+
+def _explain(table: Table, choice: Choice, pool: list[int], reason: str) -> str:
+    columns = table.columns
+    others = [n for n in pool if n not in choice.signals and columns.is_alive(n)]
+    others = [n for n in others if not naming.is_something_else(columns.names[n])]
+    others.sort(key=lambda n: naming.rank(columns.names[n]))
+    also = f" --column chooses another, such as {columns.describe(*others[:4])}." if others else ""
+    # A named column is kept though another may be a little clearer.
+    named = naming.rank(columns.names[choice.signals[0]]) <= STRONG_RANK
+    why = "" if named else f", which has {reason}"
+    return f"The signal is taken from column {columns.describe(*choice.signals)}{why}.{also}"
+
+
+def _empty_signal_columns(table: Table) -> list[int]:
+    columns = table.columns
+    return [
+        n
+        for n, name in enumerate(columns.names)
+        if n not in columns.numeric and naming.rank(name) <= STRONG_RANK
+    ]
+
+
+def _refuse_without_signal(table: Table, choice: Choice) -> None:
+    """Where all that is left is a time, a counter or a figure, none may pass for the signal."""
+    columns, column = table.columns, choice.signals[0]
+    name, steps = columns.names[column], np.diff(table.head[:, column])
+    counts = not choice.wrapped and len(steps) > 1 and (steps > 0).mean() > 0.9
+    empty = _empty_signal_columns(table) if naming.rank(name) > STRONG_RANK else []
+    if counts and not empty:
+        empty = [n for n, name in enumerate(columns.names) if name and n not in columns.numeric]
+    if empty:
+        name = columns.names[empty[0]]
+        raise MonitorError(
+            f"{table.path}: column {empty[0] + 1} ({name}) is empty, so there is no signal. "
+            "Export the file again with its samples, or choose another column with --column."
+        )
+    if counts and (naming.is_time(name) or naming.is_index(name) or column in columns.clocks):
+        raise MonitorError(
+            f"{table.path} has times or counters, but no samples: its signal column is empty or "
+            "missing. Export it with the signal's column."
+        )
+
+
+def _refuse_newest_first(table: Table) -> None:
+    columns = table.columns
+    for column in columns.numeric:
+        steps = np.diff(table.head[:, column])
+        is_time = column in columns.stamp_columns or naming.is_time(columns.names[column])
+        if is_time and len(columns.names) > 1 and (steps < 0).sum() > 3 * (steps > 0).sum() + 3:
+            raise MonitorError(
+                f"{table.path}: the times in column {columns.describe(column)} run backwards. "
+                "Sort the rows with the oldest first."
+            )
