@@ -5,27 +5,33 @@ import json
 import shutil
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from tqdm import tqdm
 
 from monitor.analysis import whole
+from monitor.analysis.spans import between_markers, check_span, span_of
+from monitor.cli import result_csv
 from monitor.cli.arguments import read_options
 from monitor.cli.output import printable, tell
 from monitor.cli.summary import summary, table
 from monitor.dsp.choices import Choices
 from monitor.model.errors import MonitorError
 from monitor.model.results import Analysis
-from monitor.readers.formats import read_recording
+from monitor.readers.formats import open_recording
 
 _BAR_DELAY_S = 0.3  # a quick run shows no bar
 
 
 def analyze(arguments: Namespace) -> int:
+    check_span(arguments.start, arguments.end)
     paths = _expand(arguments.files)
     rows: list[tuple[Path, Analysis | str]] = []
     failed = False
+    if arguments.csv:
+        result_csv.print_heading()
     for path, result in _analyze_each(paths, arguments):
         with tqdm.external_write_mode():
             if isinstance(result, str):
@@ -34,9 +40,11 @@ def analyze(arguments: Namespace) -> int:
             if arguments.json:
                 fields = {"error": result} if isinstance(result, str) else result.to_dict()
                 print(json.dumps({"file": str(path), **fields}, allow_nan=False), flush=True)
+            elif arguments.csv:
+                result_csv.print_row(path, result)
             else:
                 rows.append((path, result))
-    if len(rows) > 1:
+    if len(rows) > 1 or (rows and arguments.by_marker and not failed):
         print(table(rows))
     elif rows and isinstance(rows[0][1], Analysis):
         print(summary(rows[0][0], rows[0][1]))
@@ -46,17 +54,22 @@ def analyze(arguments: Namespace) -> int:
 def export(arguments: Namespace) -> int:
     from monitor import export as exports
 
-    options = read_options(arguments)
-    exports.check_export(arguments.file, arguments.output)
-    recording = read_recording(arguments.file, options)
-    result = whole.analyze(
-        recording, signal=arguments.signal, method=arguments.method, filters=arguments.filters
-    )
-    written = exports.export(recording, result, arguments.output)
+    path, options = arguments.file, read_options(arguments)
+    check_span(arguments.start, arguments.end)
+    exports.check_export(path, arguments.output)
+    result = whole.analyze_file(path, options, _choices(arguments))
+    result = span_of(result, arguments.start, arguments.end)
+    source = open_recording(path, options)  # read again as it is written, to spare the memory
+    written = exports.export(source, result, arguments.output, between_markers(result))
     for note in (*result.assumptions, *result.warnings):
         print(printable(note))
     print(printable(f"Wrote {', '.join(map(str, written))}"))
     return 0
+
+
+def _choices(arguments: Namespace) -> Choices:
+    choices = Choices.of(arguments.signal, arguments.method, arguments.filters)
+    return replace(choices, intervals=arguments.intervals)
 
 
 def _expand(paths: list[Path]) -> list[Path]:
@@ -70,8 +83,7 @@ def _expand(paths: list[Path]) -> list[Path]:
 
 
 def _analyze_each(paths: list[Path], arguments: Namespace) -> Iterator[tuple[Path, Analysis | str]]:
-    options = read_options(arguments)
-    choices = Choices.of(arguments.signal, arguments.method, arguments.filters)
+    options, choices = read_options(arguments), _choices(arguments)
     size = shutil.get_terminal_size()  # tqdm itself shows nothing where the size is unknown
     with tqdm(
         total=len(paths),
@@ -88,11 +100,13 @@ def _analyze_each(paths: list[Path], arguments: Namespace) -> Iterator[tuple[Pat
             def progress(share: float, done: int = done) -> None:
                 bar.update(done + share - bar.n)
 
-            result: Analysis | str
+            results: Sequence[Analysis | str]
             try:
                 result = whole.analyze_file(path, options, choices, arguments.live, progress)
+                result = span_of(result, arguments.start, arguments.end)
+                results = between_markers(result) if arguments.by_marker else [result]
             except MonitorError as error:
-                result = str(error)
+                results = [str(error)]
             except (OSError, MemoryError) as error:
-                result = f"{path} could not be read ({error!r}). Check the disk and the memory."
-            yield path, result
+                results = [f"{path} could not be read ({error!r}). Check the disk and the memory."]
+            yield from ((path, each) for each in results)

@@ -2,56 +2,58 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from monitor.export.destination import check_destination, files_written
-from monitor.model.errors import MonitorError, UsageError
+from monitor.export.formats import TABLE, format_of
+from monitor.export.seal import write_seal
+from monitor.model.errors import MonitorError
 from monitor.model.extras import require
 from monitor.storage.atomic import staged
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from monitor.model.recording import Recording
+    from monitor.model.recording_stream import RecordingStream
     from monitor.model.results import Analysis
 
-
-@dataclass(frozen=True)
-class _Format:
-    description: str
-    module: str  # in this package, with a function `write(recording, analysis, path)`
-    library: str | None = None
-
-
-_FORMATS = {
-    ".csv": _Format("Table of beats", "beat_table"),
-    ".edf": _Format("EDF+ signal with beats", "edf_file", "edfio"),
-    ".hea": _Format("WFDB record with beats", "wfdb_record", "wfdb"),
-    ".html": _Format("Printable report", "report", "matplotlib"),
-    ".png": _Format("Picture of the plots", "picture", "matplotlib"),
-}
-FORMATS = {extension: entry.description for extension, entry in _FORMATS.items()}
+FORMATS = {extension: entry.description for extension, entry in TABLE.items()}
 
 
 def check_export(source: Path | None, out: Path) -> None:
     """Raise, before any work is done, if the recording at `source` cannot be exported to `out`."""
-    entry = _FORMATS.get(out.suffix.lower())
-    if entry is None:
-        raise UsageError(
-            f"Cannot tell what to write to {out}. End its name in one of: {', '.join(FORMATS)}."
-        )
+    entry = format_of(out)
     check_destination(source, out)
     if entry.library:
         require(entry.library, f"Exporting {out.suffix.lower()}")
 
 
-def export(recording: Recording, analysis: Analysis, out: Path) -> list[Path]:
-    """Write `out`, whole or not at all. Returns every file written, `out` first."""
-    check_export(recording.path, out)
-    if not len(recording.samples):
-        raise MonitorError("The recording has no samples, so there is nothing to export.")
-    writer = import_module(f"{__name__}.{_FORMATS[out.suffix.lower()].module}")
+def export(
+    source: Recording | RecordingStream,
+    analysis: Analysis,
+    out: Path,
+    stretches: Sequence[Analysis] = (),
+) -> list[Path]:
+    """Write the span that `analysis` covers, whole or not at all.
+
+    `stretches` are its parts between markers. Returns every file written, `out` first.
+    """
+    from monitor.export.subject import Subject
+
+    subject, entry = Subject(source, analysis, stretches), format_of(out)
+    check_export(subject.info.path, out)
+    if not subject.count:
+        raise MonitorError("There are no samples to export. Choose a longer span.")
     with staged(out) as scratch:
-        writer.write(recording, analysis, scratch)
-    return files_written(out)
+        import_module(f"{__name__}.{entry.module}").write(subject, scratch)
+        written = [path for path in files_written(scratch) if path.exists()]
+        write_seal(written, entry.seal)
+        check_destination(subject.info.path, out)  # a long export leaves time for an edit
+    names = [path.name for path in written]
+    for path in files_written(out):
+        if path.name not in names:
+            path.unlink(missing_ok=True)  # the samples of an earlier record, where this has none
+    return [out.with_name(name) for name in names]

@@ -1,22 +1,12 @@
 """Which files an export writes, and whether it may."""
 
-import re
 from pathlib import Path
 
-from monitor.export import notes
+from monitor.export.formats import format_of
+from monitor.export.seal import is_intact, is_sealed
 from monitor.export.wfdb_files import files_of_record, record_name
 from monitor.model.errors import MonitorError, UsageError
 from monitor.storage.corrections import corrections_path
-
-# How an earlier export is known, in the formats that recordings also come in.
-_SIGNATURES = {
-    ".csv": re.compile(
-        rb"\A(\xef\xbb\xbf)?time_s,(interval_ms,)?rate_bpm,quality,marker,note\r?\n"
-    ),
-    ".edf": re.compile(rb"\A.{88}Startdate \S+ X X %b " % notes.EXPORTER.encode(), re.DOTALL),
-    ".hea": re.compile(rb"^# %b\r?$" % notes.EXPORT_COMMENT.encode(), re.MULTILINE),
-}
-_SIGNATURE_BYTES = 4096
 
 
 def files_written(out: Path) -> list[Path]:
@@ -42,9 +32,9 @@ def check_destination(source: Path | None, out: Path) -> None:
             if not path.is_file():
                 raise MonitorError(f"{path} is a folder or a device. Choose another name.")
         filled = [path for path in existing if path.stat().st_size]
-        if filled and _may_be_a_recording(out):
+        if filled and not _is_untouched_export(out, filled):
             raise MonitorError(
-                f"{filled[0]} exists and is not an earlier export, so it may be a recording. "
+                f"{filled[0]} exists, and is not an earlier export or has been edited since. "
                 "Choose another name, or delete it first."
             )
     except OSError as error:
@@ -58,11 +48,10 @@ def _inputs(source: Path) -> list[Path]:
     return inputs
 
 
-def _may_be_a_recording(out: Path) -> bool:
-    signature = _SIGNATURES.get(out.suffix.lower())
-    if signature is None:
+def _is_untouched_export(out: Path, files: list[Path]) -> bool:
+    entry = format_of(out)
+    if out not in files:
         return False
-    if not out.exists():
-        return True
-    with out.open("rb") as file:
-        return not signature.search(file.read(_SIGNATURE_BYTES))
+    if is_sealed(out, entry.seal):
+        return is_intact(files, entry.seal)
+    return entry.is_unsealed_export(files)

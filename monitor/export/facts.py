@@ -2,31 +2,41 @@
 
 import numpy as np
 
-from monitor.dsp.methods import find_method
+from monitor.dsp.rhythm.hrv import describe_left_out
 from monitor.export import notes
-from monitor.model.block import Floats
-from monitor.model.recording import Marker, Recording
+from monitor.export.subject import Subject
+from monitor.model.block import Bools, Floats
+from monitor.model.recording import Marker
 from monitor.model.results import Analysis
 from monitor.model.wording import clock
 
 DISCLAIMER = "Heart Monitor is not a medical device. Do not use it for diagnosis or treatment."
 
 
-def provenance(recording: Recording, analysis: Analysis) -> list[str]:
+def provenance(subject: Subject) -> list[str]:
     """What a reader must know before trusting the data."""
-    corrected = (
-        f"Corrections applied: {analysis.beats_added} added, {analysis.beats_removed} removed"
-    )
+    analysis, made = subject.analysis, corrections_made(subject.analysis)
     statements = (
-        (notes.SIMULATED_NOTE, recording.simulated or analysis.simulated),
-        (notes.DIGITIZED_NOTE, recording.digitized),
-        (corrected, analysis.beats_added or analysis.beats_removed),
+        (notes.SIMULATED_NOTE, subject.info.simulated or analysis.simulated),
+        (notes.DIGITIZED_NOTE, subject.info.digitized),
+        (f"Corrections applied: {made}", made),
+        (f"Starts {subject.origin_s:.3f} s into the recording", subject.origin_s),
     )
     return [statement for statement, holds in statements if holds]
 
 
-def title(recording: Recording) -> str:
-    return notes.one_line(recording.path.name) if recording.path else "Recording"
+def corrections_made(analysis: Analysis) -> str:
+    added, removed = analysis.beats_added, analysis.beats_removed
+    parts = (
+        (f"{added} added, {removed} removed", added or removed),
+        (f"{analysis.beats_relabelled} relabelled", analysis.beats_relabelled),
+        (f"{np.diff(analysis.excluded_s).sum():.1f} s excluded", len(analysis.excluded_s)),
+    )
+    return ", ".join(part for part, holds in parts if holds)
+
+
+def title(subject: Subject) -> str:
+    return notes.one_line(subject.info.path.name) if subject.info.path else "Recording"
 
 
 def headline(analysis: Analysis) -> str:
@@ -34,18 +44,38 @@ def headline(analysis: Analysis) -> str:
     return "No pulse found" if bpm is None else f"{bpm:.1f} bpm"
 
 
-def summary(recording: Recording, analysis: Analysis) -> list[tuple[str, str]]:
+def summary(subject: Subject) -> list[tuple[str, str]]:
     """(label, value) rows."""
-    rows = [
-        ("Signal", f"{analysis.signal.upper()} at {analysis.sample_rate_hz:.6g} Hz"),
-        ("Length", clock(round(analysis.duration_s))),
-        ("Method", analysis.method + (", as known live" if analysis.live else "")),
-    ]
-    if find_method(analysis.method).finds_beats:
+    analysis, started = subject.analysis, subject.started
+    rows = [("Signal", "A list of beat intervals")]
+    if analysis.has_waveform:
+        rows = [
+            ("Signal", f"{analysis.signal.upper()} at {analysis.sample_rate_hz:.6g} Hz"),
+            ("Method", analysis.method + (", as known live" if analysis.live else "")),
+        ]
+    rows.insert(1, ("Length", clock(round(analysis.duration_s))))
+    if analysis.has_beats:
         rows.append(("Beats", f"{len(analysis.beat_times_s):,}"))
-    if recording.started:
-        rows.append(("Started", f"{recording.started:%Y-%m-%d %H:%M:%S %Z}".strip()))
+    rows += other_figures(analysis)
+    if started:
+        rows.append(("Started", f"{started:%Y-%m-%d %H:%M:%S %Z}".strip()))
     return rows
+
+
+def other_figures(analysis: Analysis) -> list[tuple[str, str]]:
+    """Those beside the heart rate and HRV, where there are any."""
+    rows = (("Breathing", analysis.breaths_per_min, "{:.1f} a minute"),)
+    return [(label, form.format(value)) for label, value, form in rows if value is not None]
+
+
+def hrv_remarks(analysis: Analysis) -> list[str]:
+    """Sentences that belong wherever the HRV figures are shown, or would be."""
+    if not analysis.has_beats:
+        return [f"No HRV: the method {analysis.method} gives a rate, but no beats."]
+    if analysis.hrv is None:
+        return ["No HRV: there are too few trustworthy beats."]
+    everything = "Ectopic and doubtful beats count too." * (analysis.intervals == "all")
+    return list(filter(None, [analysis.hrv.caution, everything, describe_left_out(analysis.hrv)]))
 
 
 def moment(time_s: float) -> str:
@@ -54,16 +84,20 @@ def moment(time_s: float) -> str:
     return f"{clock(seconds)}.{tenths}"
 
 
-def usable_intervals_ms(analysis: Analysis) -> Floats:
-    """For each beat, the interval that it ends; NaN where there is none that counts."""
-    intervals_ms = np.full(len(analysis.beat_times_s), np.nan)
-    intervals_ms[1:] = np.where(analysis.interval_usable, 1000 * analysis.intervals_s, np.nan)
-    return intervals_ms
+def second_ends_s(analysis: Analysis) -> Floats:
+    return analysis.first_second + np.arange(1.0, len(analysis.second_bpm) + 1)
 
 
-def markers_in_order(recording: Recording) -> list[Marker]:
+def intervals_ms(analysis: Analysis, chosen: Bools) -> Floats:
+    """For each beat, the interval that it ends, as HRV times it; NaN unless it is chosen."""
+    lengths_ms = np.full(len(analysis.beat_times_s), np.nan)
+    lengths_ms[1:] = np.where(chosen, 1000 * np.diff(analysis.beat_clock_s), np.nan)
+    return lengths_ms
+
+
+def markers_in_order(analysis: Analysis) -> list[Marker]:
     """As plots number them, and with their text made fit to print."""
-    markers = sorted(recording.markers, key=lambda marker: marker.time_s)
+    markers = sorted(analysis.markers, key=lambda marker: marker.time_s)
     return [Marker(marker.time_s, notes.one_line(marker.text)) for marker in markers]
 
 

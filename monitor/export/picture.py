@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from monitor.dsp.rhythm.hrv import describe_hrv
-from monitor.export import facts, panels, style
-from monitor.model.recording import Recording
+from monitor.export import facts, panels, seal, style
+from monitor.export.subject import Subject
 from monitor.model.results import Analysis
 
 _WIDTH_IN, _ROW_IN, _LINE_IN, _MARGIN_IN = 10.0, 2.0, 0.19, 0.25
@@ -18,17 +18,20 @@ _TITLE_SHARE = 0.74  # of the width; the rest is the rate's
 _MARKER_LINES = 8
 
 
-def write(recording: Recording, analysis: Analysis, path: Path) -> None:
+def write(subject: Subject, path: Path) -> None:
+    analysis = subject.analysis
     rows = [
         *panels.signal_rows(analysis),
         *panels.spectrum_rows(analysis),
         *panels.variability_rows(analysis),
     ]
-    above = [(line, style.MUTED) for line in _lines(facts.summary(recording, analysis))]
-    above += [(statement, style.ACCENT) for statement in facts.provenance(recording, analysis)]
+    above = [(line, style.MUTED) for line in _lines(facts.summary(subject))]
+    above += [(statement, style.ACCENT) for statement in facts.provenance(subject)]
     figures = facts.fit_rows(analysis) + (describe_hrv(analysis.hrv) if analysis.hrv else [])
     below = [(line, style.INK) for line in _lines(figures)]
-    below += [(line, style.MARKER) for line in _marker_lines(recording)]
+    remarks = textwrap.wrap(" ".join(facts.hrv_remarks(analysis)), _LINE_LETTERS)
+    below += [(line, style.ACCENT) for line in remarks]
+    below += [(line, style.MARKER) for line in _marker_lines(analysis)]
     below.append((facts.DISCLAIMER, style.MUTED))
 
     top_in = _MARGIN_IN + _TITLE_IN + _LINE_IN * len(above)
@@ -40,10 +43,10 @@ def write(recording: Recording, analysis: Analysis, path: Path) -> None:
         figure = Figure((_WIDTH_IN, height_in))
         area = (side, (bottom_in + _SPACE_IN) / height_in, 1 - 2 * side, plots_in / height_in)
         figure.set_layout_engine("constrained", rect=area)
-        panels.draw(figure, rows, recording, analysis)
+        panels.draw(figure, rows, subject)
         fonts = style.fonts_for_any_script()
         title_y = 1 - _MARGIN_IN / height_in
-        title = figure.text(side, title_y, facts.title(recording), size=15, va="top", family=fonts)
+        title = figure.text(side, title_y, facts.title(subject), size=15, va="top", family=fonts)
         _shorten(title, _TITLE_SHARE * figure.bbox.width)
         headline = figure.text(1 - side, title_y, facts.headline(analysis), size=15, va="top")
         headline.set(ha="right", weight="bold", color=style.ACCENT)
@@ -52,7 +55,8 @@ def write(recording: Recording, analysis: Analysis, path: Path) -> None:
                 y = (first_in - _LINE_IN * (index + 0.5)) / height_in
                 text = figure.text(side, y, line, color=colour, va="center", family=fonts)
                 _shrink(text, (1 - 2 * side) * figure.bbox.width)
-        figure.savefig(path, format="png", metadata={"Software": "Heart Monitor"})
+        metadata = {"Software": "Heart Monitor", "Checksum": seal.BLANK}
+        figure.savefig(path, format="png", metadata=metadata)
 
 
 def _shorten(text: Text, width_px: float) -> None:
@@ -72,8 +76,8 @@ def _lines(rows: list[tuple[str, str]]) -> list[str]:
     return textwrap.wrap((" " * 5).join(items), _LINE_LETTERS, break_on_hyphens=False)
 
 
-def _marker_lines(recording: Recording) -> list[str]:
-    markers = enumerate(facts.markers_in_order(recording), 1)
+def _marker_lines(analysis: Analysis) -> list[str]:
+    markers = enumerate(facts.markers_in_order(analysis), 1)
     lines = _lines(
         [(f"[{number}]", f"{facts.moment(mark.time_s)} {mark.text}") for number, mark in markers]
     )

@@ -3,17 +3,19 @@
 import base64
 import html
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib.resources import files
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
 from monitor.dsp.methods import find_method
-from monitor.dsp.rhythm.hrv import SPECTRUM_WINDOW_S, describe_hrv
-from monitor.export import facts, panels, style
+from monitor.dsp.rhythm.bands import SPECTRUM_WINDOW_S
+from monitor.dsp.rhythm.hrv import describe_hrv
+from monitor.export import facts, panels, seal, style
 from monitor.export.notes import one_line
-from monitor.model.recording import Recording
+from monitor.export.stretch_table import stretch_notes, stretch_rows
+from monitor.export.subject import Subject
 from monitor.model.results import Analysis
 from monitor.model.verdicts import Quality
 from monitor.model.version import __version__
@@ -24,6 +26,7 @@ _PAGE = """<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
+<meta name="checksum" content="{checksum}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy"
       content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
@@ -44,26 +47,30 @@ _PAGE = """<!DOCTYPE html>
 """
 
 
-def write(recording: Recording, analysis: Analysis, path: Path) -> None:
+def write(subject: Subject, path: Path) -> None:
+    analysis = subject.analysis
+
     def plot(rows: panels.Rows, row_in: float, description: str) -> str:
-        return _image(rows, row_in, description, recording, analysis) if rows else ""
+        return _image(rows, row_in, description, subject) if rows else ""
 
     sections = {
         "Signal": plot(panels.signal_rows(analysis), 1.7, "The signal and its heart rate"),
-        "Markers": _markers(recording),
+        "Markers": _markers(analysis),
+        "Between markers": _stretches(subject.stretches),
         "Spectrum": _figures(facts.fit_rows(analysis))
         + plot(panels.spectrum_rows(analysis), 1.9, "The spectrum"),
         "Heart-rate variability": _variability(analysis)
-        + plot(panels.variability_rows(analysis), 2.6, "Tachogram and Poincaré plot"),
+        + plot(panels.variability_rows(analysis), 2.3, "The beat intervals"),
         "Quality": _quality(analysis),
-        "Method": _method(recording, analysis),
+        "Method": _method(subject),
     }
-    statements = facts.provenance(recording, analysis)
+    statements = facts.provenance(subject)
     page = _PAGE.format(
-        title=escape(facts.title(recording)),
+        checksum=seal.BLANK,
+        title=escape(facts.title(subject)),
         css=files(__package__).joinpath("report.css").read_text(encoding="utf-8"),
         headline=facts.headline(analysis),
-        summary=_figures(facts.summary(recording, analysis))
+        summary=_figures(facts.summary(subject))
         + "".join(_paragraph(f"{statement}.", "statement") for statement in statements),
         sections="\n".join(
             f"<section>\n<h2>{heading}</h2>\n{body}\n</section>"
@@ -79,13 +86,11 @@ def escape(text: str) -> str:
     return html.escape(one_line(text))
 
 
-def _image(
-    rows: panels.Rows, row_in: float, description: str, recording: Recording, analysis: Analysis
-) -> str:
+def _image(rows: panels.Rows, row_in: float, description: str, subject: Subject) -> str:
     drawing = io.BytesIO()
     with style.plot_style():
         figure = Figure((_WIDTH_IN, row_in * len(rows)))
-        panels.draw(figure, rows, recording, analysis)
+        panels.draw(figure, rows, subject)
         figure.savefig(drawing, format="svg")
     encoded = base64.b64encode(drawing.getvalue()).decode()
     return f'<img alt="{description}" src="data:image/svg+xml;base64,{encoded}">'
@@ -102,28 +107,40 @@ def _figures(rows: Iterable[tuple[str, str]], kind: str = "row") -> str:
     return items and f'<dl class="{kind}">{items}</dl>'
 
 
-def _markers(recording: Recording) -> str:
-    rows = "\n".join(
-        f"<tr><td>{number}</td><td>{facts.moment(mark.time_s)}</td><td>{escape(mark.text)}</td></tr>"
-        for number, mark in enumerate(facts.markers_in_order(recording), 1)
-    )
-    head = "<thead><tr><th>No.</th><th>Time</th><th>Marker</th></tr></thead>"
-    return rows and f"<table>{head}\n{rows}</table>"
+def _table(rows: Sequence[Sequence[str]], kind: str) -> str:
+    def line(cells: Sequence[str], tag: str) -> str:
+        return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
+
+    body = "\n".join(line(cells, "td") for cells in rows[1:])
+    return body and f'<table class="{kind}"><thead>{line(rows[0], "th")}</thead>\n{body}</table>'
+
+
+def _markers(analysis: Analysis) -> str:
+    markers = enumerate(facts.markers_in_order(analysis), 1)
+    rows = [(str(number), facts.moment(mark.time_s), mark.text) for number, mark in markers]
+    return _table([("No.", "Time", "Marker"), *rows], "markers")
+
+
+def _stretches(stretches: Sequence[Analysis]) -> str:
+    if len(stretches) < 2:
+        return ""
+    remarks = "".join(_paragraph(note) for note in stretch_notes(stretches))
+    return _table(stretch_rows(stretches), "figures") + remarks
 
 
 def _variability(analysis: Analysis) -> str:
-    if not find_method(analysis.method).finds_beats:
-        return _paragraph(f"None: the method {analysis.method} gives a rate, but no beats.")
+    remarks = facts.hrv_remarks(analysis)
     if analysis.hrv is None:
-        return _paragraph("None: there are too few trustworthy beats.")
-    remarks = ["Intervals that touch a gap or a poor stretch are left out."]
+        return _paragraph(" ".join(remarks))
+    caution = _paragraph(remarks.pop(0), "statement") if analysis.hrv.caution else ""
+    remarks.append("Intervals that touch a gap or a poor stretch are left out.")
     if analysis.hrv.lf_ms2 is None:
         remarks.append(f"LF and HF need {SPECTRUM_WINDOW_S:.0f} s of good signal in one stretch.")
     if analysis.signal == "ppg":
         remarks.append(
             "These are intervals between pulses, which vary a little more than an ECG's."
         )
-    return _figures(describe_hrv(analysis.hrv), "grid") + _paragraph(" ".join(remarks))
+    return caution + _figures(describe_hrv(analysis.hrv), "grid") + _paragraph(" ".join(remarks))
 
 
 def _quality(analysis: Analysis) -> str:
@@ -141,15 +158,19 @@ def _quality(analysis: Analysis) -> str:
         f"Samples: {analysis.samples:,}. Lost samples: {analysis.lost_samples:,}. "
         f"Gaps and lead-off stretches: {len(analysis.gaps_s):,}."
     )
-    return (bar and f'<div class="bar">{bar}</div><dl>{items}</dl>') + counts
+    return (
+        bar and f'<div class="bar">{bar}</div><dl>{items}</dl>'
+    ) + counts * analysis.has_waveform
 
 
-def _method(recording: Recording, analysis: Analysis) -> str:
-    method = find_method(analysis.method)
-    sentences = [f"Heart Monitor {__version__}, method {method.name}: {method.summary}."]
-    if method.finds_beats:
+def _method(subject: Subject) -> str:
+    analysis, how = subject.analysis, "on the beats that the file lists"
+    if analysis.has_waveform:
+        how = f"method {analysis.method}: {find_method(analysis.method).summary}"
+    sentences = [f"Heart Monitor {__version__}, {how}."]
+    if analysis.has_beats:
         sentences.append("The heart rate is 60 s over the mean of the usable beat intervals.")
-    if recording.device:
-        sentences.append(f"Device: {recording.device}")
+    if subject.info.device:
+        sentences.append(f"Device: {subject.info.device}")
     sentences += [*analysis.assumptions, *analysis.warnings]
     return f"<ul>{''.join(f'<li>{escape(sentence)}</li>' for sentence in sentences)}</ul>"

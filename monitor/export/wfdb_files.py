@@ -1,12 +1,24 @@
-"""The names of the files that make a WFDB record."""
+"""The names of the files that make a WFDB record, and the codes in its annotations."""
 
 import os
 import re
 import zlib
+from enum import IntEnum
 from pathlib import Path
 
 NO_UNIT = "NU"  # a header without a unit would mean millivolts
 MAX_HEADER_BYTES = 10_000_000  # real headers have a few thousand
+
+
+class Code(IntEnum):
+    """The upper six bits of a word in an annotation file; those that we write."""
+
+    END = 0
+    NORMAL = 1  # N
+    UNKNOWN = 13  # Q
+    COMMENT = 22  # "
+    SKIP = 59  # a long step in time follows, in two words
+    NOTE = 63  # the text of the annotation before follows
 
 
 def record_name(header: Path) -> str:

@@ -1,107 +1,105 @@
-"""WFDB: a header, the raw channels, and beats and markers as annotations."""
+"""WFDB: a header, the raw channels, and beats and markers as annotations.
+
+Written piece by piece: the wfdb package holds several copies of a whole night in memory.
+"""
 
 import json
 import math
 import re
+import struct
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-import wfdb
-from numpy.typing import NDArray
 
-from monitor.export import facts, notes
-from monitor.export.channels import channels_of
-from monitor.export.wfdb_files import NO_UNIT, record_name
-from monitor.model.block import Floats
-from monitor.model.recording import Recording
-from monitor.model.results import Analysis
+from monitor.export import facts, notes, seal
+from monitor.export.channels import Channel, Channels
+from monitor.export.subject import Subject
+from monitor.export.wfdb_files import NO_UNIT, Code, record_name
 
-_BEAT, _DOUBTFUL_BEAT, _COMMENT = "N", "Q", '"'  # detectors call every beat N, whatever its kind
 _NOTE_BYTES = 255
-_END_OF_ANNOTATIONS = b"\0\0"
+_LONGEST_STEP = 1023  # in samples; a longer one takes a word of its own
 
 
-def write(recording: Recording, analysis: Analysis, path: Path) -> None:
-    name = record_name(path)
-    channels = channels_of(recording, analysis.signal)
-    bits = 16 if all(_fits_16_bits(channel.values) for channel in channels) else 32
-    gains = [1.0 if bits == 16 else _gain(channel.values) for channel in channels]
-    started = recording.started
-    wfdb.wrsamp(
-        name,
-        fs=recording.rate_hz,
-        units=[_unit(channel.unit) for channel in channels],
-        sig_name=[channel.label for channel in channels],
-        d_signal=np.column_stack(
-            [
-                _digital(channel.values * gain, bits)
-                for channel, gain in zip(channels, gains, strict=True)
-            ]
-        ),
-        fmt=[str(bits)] * len(channels),
-        adc_gain=gains,
-        baseline=[0] * len(channels),
-        comments=_comments(recording, analysis),
-        base_datetime=started.replace(tzinfo=None, microsecond=0) if started else None,
-        write_dir=str(path.parent),
-    )
-    _write_annotations(recording, analysis, path.with_name(f"{name}.atr"))
-    for suffix in (".hea", ".atr"):
-        path.with_name(name + suffix).rename(path.with_suffix(suffix))
+def write(subject: Subject, path: Path) -> None:
+    name, channels, started = record_name(path), Channels(subject), subject.started
+    count = subject.count + (not channels.all)  # a list of intervals ends on its last beat
+    rate = np.format_float_positional(subject.info.rate_hz, trim="-")
+    start = f" {started:%H:%M:%S %d/%m}/{started.year:04}" if started else ""
+    lines = [f"{name} {len(channels.all)} {rate} {count}{start}"]
+    if channels.all:
+        lines += _write_samples(channels, path.with_name(f"{name}.dat"))
+    lines += [f"# {comment}" for comment in _comments(subject)]
+    path.write_bytes("".join(f"{line}\n" for line in lines).encode("ascii"))
+    path.with_suffix(".atr").write_bytes(b"".join(_annotations(subject, count)))
 
 
-def _largest(values: Floats) -> float:
-    return float(np.abs(values).max(initial=0, where=np.isfinite(values)))
+def _write_samples(channels: Channels, path: Path) -> list[str]:
+    """Returns the header's line for each channel."""
+    bits = 16 if all(each.whole and each.largest < 2**15 for each in channels.all) else 32
+    gains = [1.0 if bits == 16 else _gain(channel) for channel in channels.all]
+    firsts: list[int] = []
+    sums = np.zeros(len(gains), np.int64)
+    with path.open("wb") as file:
+        for rows in channels.rows():
+            scaled = np.round(rows * gains)
+            scaled[~np.isfinite(scaled)] = -(2 ** (bits - 1))  # WFDB's value for an invalid sample
+            digital = scaled.astype(f"<i{bits // 8}")
+            firsts = firsts or digital[0].tolist()
+            sums += digital.sum(axis=0, dtype=np.int64)
+            file.write(digital.tobytes())
+    return [
+        f"{path.name} {bits} {gain!r}(0)/{_unit(each)} {bits} 0 {first} {total} 0 {each.label}"
+        for each, gain, first, total in zip(
+            channels.all, gains, firsts, sums.astype(np.int16).tolist(), strict=True
+        )
+    ]
 
 
-def _fits_16_bits(values: Floats) -> bool:
-    return _largest(values) < 2**15 and np.array_equal(values, np.round(values), equal_nan=True)
-
-
-def _gain(values: Floats) -> float:
+def _gain(channel: Channel) -> float:
     """The power of ten that keeps the most digits in 32 bits."""
-    return 10.0 ** math.floor(math.log10((2**31 - 1) / (_largest(values) or 1)))
+    return 10.0 ** math.floor(math.log10((2**31 - 1) / (channel.largest or 1)))
 
 
-def _digital(scaled: Floats, bits: int) -> NDArray[np.int32]:
-    scaled[~np.isfinite(scaled)] = -(2 ** (bits - 1))  # WFDB's value for an invalid sample
-    return np.round(scaled, out=scaled).astype(np.int32)
+def _unit(channel: Channel) -> str:
+    return re.sub(r"[^A-Za-z0-9%/^]", "", re.sub("[µμ]", "u", channel.unit)) or NO_UNIT
 
 
-def _unit(unit: str) -> str:
-    return re.sub(r"[^A-Za-z0-9%/^]", "", re.sub("[µμ]", "u", unit)) or NO_UNIT
-
-
-def _comments(recording: Recording, analysis: Analysis) -> list[str]:
+def _comments(subject: Subject) -> Iterator[str]:
+    yield notes.EXPORT_COMMENT
+    yield f"Checksum {seal.BLANK}"
+    yield from facts.provenance(subject)
+    for start_s, end_s in (subject.analysis.excluded_s - subject.origin_s).tolist():
+        yield f"{notes.EXCLUDED}: {max(start_s, 0):.6f} to {end_s:.6f} s"
     # An annotation's note is short and has no encoding, so the header holds each marker in full.
-    markers = [
-        f"{notes.MARKER_PREFIX}{max(marker.time_s, 0):.6f} {json.dumps(marker.text)}"
-        for marker in recording.markers
-    ]
-    return [notes.EXPORT_COMMENT, *facts.provenance(recording, analysis), *markers]
+    for marker in subject.analysis.markers:
+        time_s = max(marker.time_s - subject.origin_s, 0)
+        yield f"{notes.MARKER_PREFIX}{time_s:.6f} {json.dumps(marker.text)}"
 
 
-def _write_annotations(recording: Recording, analysis: Analysis, path: Path) -> None:
+def _annotations(subject: Subject, count: int) -> Iterator[bytes]:
     def sample_at(time_s: float, first: int = 0) -> int:
-        return max(first, min(round(time_s * recording.rate_hz), len(recording.samples) - 1))
+        return max(first, min(round((time_s - subject.origin_s) * subject.info.rate_hz), count - 1))
 
+    analysis = subject.analysis
+    # WFDB's codes for ectopic beats name their origin in the heart, which we do not know.
     entries = [
-        (sample_at(time_s), _BEAT if trusted else _DOUBTFUL_BEAT, "")
-        for time_s, trusted in zip(analysis.beat_times_s, analysis.beat_trusted, strict=True)
+        (sample_at(time_s), *((Code.NORMAL, "") if label == "normal" else (Code.UNKNOWN, label)))
+        for time_s, label in zip(analysis.beat_times_s.tolist(), analysis.beat_labels, strict=True)
     ]
-    for marker in recording.markers:
-        note = notes.one_line(marker.text).encode("latin-1", "backslashreplace")[:_NOTE_BYTES]
-        # A comment at sample 0 would be read as a definition, and dropped.
-        entries.append((sample_at(marker.time_s, first=1), _COMMENT, note.decode("latin-1")))
-    if not entries:  # which wfdb reads, but will not write
-        path.write_bytes(_END_OF_ANNOTATIONS)
-        return
-    samples, symbols, texts = zip(*sorted(entries), strict=True)
-    wfdb.wrann(
-        path.stem,
-        "atr",
-        np.array(samples),
-        symbol=list(symbols),
-        aux_note=list(texts),
-        write_dir=str(path.parent),
-    )
+    # A comment at sample 0 would be read as a definition, and dropped.
+    entries += [(sample_at(mark.time_s, 1), Code.COMMENT, mark.text) for mark in analysis.markers]
+    before = 0
+    for sample, code, text in sorted(entries):
+        step, before = sample - before, sample
+        if step > _LONGEST_STEP:
+            yield _word(Code.SKIP, 0) + struct.pack("<2H", *divmod(step, 1 << 16))
+            step = 0
+        yield _word(code, step)
+        if note := notes.one_line(text).encode("latin-1", "backslashreplace")[:_NOTE_BYTES]:
+            yield _word(Code.NOTE, len(note)) + note + b"\0" * (len(note) % 2)
+    yield _word(Code.END, 0)
+
+
+def _word(code: Code, value: int) -> bytes:
+    return struct.pack("<H", code << 10 | value)

@@ -7,14 +7,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from monitor.model.errors import MonitorError
-from monitor.model.verdicts import Label
 from monitor.storage.atomic import staged
-from monitor.storage.fingerprint import Fingerprint
 
 FORMAT_NAME = "heart-monitor corrections"
 FORMAT_VERSION = 2
 SUFFIX = ".corrections.json"
-_LABELS = [label.text for label in Label]
+_LABELS = ("normal", "ectopic", "doubtful")
 _POSITION_DECIMALS = 6  # a beat may lie between samples
 _LAST_POSITION = 2**53  # beyond this a float no longer tells samples apart
 _MAX_BYTES = 50_000_000  # a week's beats, every one corrected
@@ -33,6 +31,14 @@ class Corrections:
     excluded: tuple[tuple[float, float], ...] = ()
     added_markers: tuple[Placed, ...] = ()
     removed_markers: tuple[Placed, ...] = ()  # of the recording's own
+
+
+@dataclass(frozen=True)
+class Fingerprint:
+    """Of a channel's first `samples` samples, so that it holds while a recording grows."""
+
+    samples: int
+    sha256: str
 
 
 @dataclass(frozen=True)

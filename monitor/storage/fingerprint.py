@@ -2,19 +2,11 @@
 
 import hashlib
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 
 from monitor.model.block import BLOCK_SAMPLES, Floats
-
-
-@dataclass(frozen=True)
-class Fingerprint:
-    """Of a channel's first `samples` samples, so that it holds while a recording grows."""
-
-    samples: int
-    sha256: str
+from monitor.storage.corrections import Fingerprint
 
 
 class Fingerprinter:

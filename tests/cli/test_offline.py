@@ -1,8 +1,10 @@
+import csv
 import json
 
 import numpy as np
 import pytest
 
+import monitor
 from monitor.cli import main
 from tests.samples import simulated, write_recording
 
@@ -117,3 +119,42 @@ def test_a_batch_shows_a_progress_bar_only_on_a_terminal(run, pulse, monkeypatch
     assert run("analyze", pulse, pulse)[2] == ""
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     assert "%|" in run("analyze", pulse, pulse)[2]
+
+
+@pytest.fixture
+def lesson(tmp_path):
+    samples = np.concatenate([simulated(bpm=60)[0], simulated(bpm=100)[0]])
+    return write_recording(tmp_path / "lesson.txt", samples, markers=[(30, '=run, "fast"')])
+
+
+def test_csv_has_a_row_for_each_stretch_and_each_file_that_fails(run, lesson, tmp_path):
+    status, out, _ = run("analyze", lesson, tmp_path / "gone.txt", "--by-marker", "--csv")
+    rest, running, gone = csv.DictReader(out.splitlines())
+    assert (status, rest["stretch"], running["stretch"]) == (1, "start", '\'=run, "fast"')
+    assert (rest["end_s"], running["start_s"], running["end_s"]) == ("30", "30", "60")
+    rates_bpm = [float(row["heart_rate_bpm"]) for row in (rest, running)]
+    assert rates_bpm == pytest.approx([60, 100], abs=2)
+    assert (gone["heart_rate_bpm"], "gone.txt" in gone["error"]) == ("", True)
+    same = json.loads(run("analyze", lesson, "--start", 30, "--json")[1])
+    assert float(running["rmssd_ms"]) == pytest.approx(same["hrv"]["rmssd_ms"], abs=1e-6)
+    assert run("analyze", lesson, "--by-marker")[1].count("adaptive") == 2
+
+
+def test_a_span_and_the_choice_of_intervals_reach_analysis_and_export(run, lesson, tmp_path):
+    span = ("--start", 35, "--end", 50, "--intervals", "all")
+    result = json.loads(run("analyze", lesson, "--json", *span)[1])
+    assert (result["duration_s"], result["intervals"]) == (15, "all")
+    assert run("export", lesson, "-o", tmp_path / "a.csv", *span)[0] == 0
+    times_s = np.loadtxt(tmp_path / "a.csv", delimiter=",", skiprows=1, usecols=0)
+    assert times_s == pytest.approx(result["beat_times_s"], abs=1e-5)
+    assert run("export", lesson, "-o", tmp_path / "a.edf", *span)[0] == 0
+    assert (
+        monitor.read(tmp_path / "a.edf").samples == monitor.read(lesson).samples[8750:12500]
+    ).all()
+
+
+@pytest.mark.parametrize(("span", "expected"), [("--start 9 --end 9", 2), ("--start 99", 1)])
+def test_a_span_with_nothing_in_it_is_refused(run, pulse, tmp_path, span, expected):
+    assert run("analyze", pulse, *span.split())[0] == expected
+    assert run("export", pulse, "-o", tmp_path / "a.csv", *span.split())[0] == expected
+    assert not (tmp_path / "a.csv").exists()

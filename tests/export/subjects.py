@@ -4,12 +4,12 @@ from datetime import datetime
 
 import numpy as np
 
+import monitor
+from monitor.analysis.figures import with_figures, with_labels
 from monitor.device.waveforms import SimulatedHeart
-from monitor.dsp.rhythm.hrv import measure_hrv
-from monitor.dsp.rhythm.intervals import mean_rate_bpm, usable_intervals
-from monitor.model.recording import Marker, Recording
+from monitor.model.recording import BEAT_LIST_RATE_HZ, BeatList, Marker, Recording
 from monitor.model.results import Analysis
-from monitor.model.verdicts import Quality
+from monitor.model.verdicts import Label, Quality
 
 MARKERS = (
     Marker(0.0, "## time resolution"),
@@ -19,6 +19,7 @@ MARKERS = (
     Marker(9.0, '=1+1;@SUM(A1) <script>"'),
 )
 GAP_S, LEAD_OFF_S = (6.0, 7.5), (12.0, 14.0)
+ECTOPIC = 5  # the index of the one beat with that label
 
 
 def plain(rate_hz=250.0, duration_s=20.3, signal="ppg", **fields):
@@ -49,6 +50,14 @@ def eventful(rate_hz=250.0, duration_s=20.3, signal="ppg", path=None):
     return recording, analysis_of(recording, beats_s, gaps_s, beats_added=1, beats_removed=2)
 
 
+def listed(count=200):
+    """A list of intervals, with no waveform."""
+    times_s = np.cumsum([0, *(0.8 + 0.04 * np.sin(np.arange(count)))])
+    beats = BeatList(times_s, np.ones(count, bool))
+    recording = Recording(rate_hz=BEAT_LIST_RATE_HZ, samples=np.empty(0), beats=beats)
+    return recording, monitor.analyze(recording)
+
+
 def pulseless(duration_s=12.0, level=512.0):
     recording = Recording(rate_hz=100.0, samples=np.full(round(100 * duration_s), level))
     return recording, analysis_of(recording, np.empty(0), np.empty((0, 2)))
@@ -60,10 +69,9 @@ def analysis_of(recording, beats_s, gaps_s, **fields):
     for (start_s, end_s), cause in zip(gaps_s, (Quality.GAP, Quality.LEAD_OFF), strict=False):
         quality[int(start_s) : int(np.ceil(end_s))] = cause
     trusted = np.arange(len(beats_s)) != 2
-    usable = usable_intervals(beats_s, trusted, quality, gaps_s)
-    bpm = mean_rate_bpm(beats_s, usable)
+    bpm = 60 / np.median(np.diff(beats_s)) if len(beats_s) > 1 else None
     lost = int(np.isnan(recording.samples).sum())
-    return Analysis(
+    found = Analysis(
         signal=recording.signal or "ppg",
         method="auto" if recording.signal == "ecg" else "adaptive",
         sample_rate_hz=recording.rate_hz,
@@ -73,12 +81,15 @@ def analysis_of(recording, beats_s, gaps_s, **fields):
         heart_rate_bpm=bpm,
         beat_times_s=beats_s,
         beat_trusted=trusted,
-        interval_usable=usable,
+        interval_usable=np.empty(0, bool),
         second_quality=quality,
         second_bpm=np.where(quality == Quality.GOOD, bpm or np.nan, np.nan),
         gaps_s=gaps_s,
-        hrv=measure_hrv(beats_s, usable),
         markers=recording.markers,
         simulated=recording.simulated,
         **fields,
     )
+    labels = dict.fromkeys(range(len(beats_s)), Label.NORMAL)
+    if len(beats_s) > ECTOPIC:
+        labels |= {2: Label.DOUBTFUL, ECTOPIC: Label.ECTOPIC}
+    return with_figures(with_labels(found, labels))

@@ -1,13 +1,19 @@
 import os
 import shlex
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+from matplotlib.figure import Figure
 
 from monitor.export import FORMATS, check_export, export
 from monitor.model.errors import MonitorError, UsageError
 from tests.export.subjects import plain, pulseless
+
+SPECIMENS = Path(__file__).parents[1] / "released" / "specimens"
+REPORT = Path(__file__).with_name("first_release_report.html")  # with its drawings cut out
 
 
 def contents(folder):
@@ -57,23 +63,60 @@ def test_the_samples_that_an_input_header_names_are_protected(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("existing", "out"),
-    [("b.csv", "b.csv"), ("b.edf", "b.edf"), ("b.hea", "b.hea"), ("b.dat", "b.hea")],
+    ("existing", "out"), [*((f"b{kind}", f"b{kind}") for kind in FORMATS), ("b.dat", "b.hea")]
 )
-def test_another_recording_is_never_overwritten(tmp_path, existing, out):
-    (tmp_path / existing).write_text("time_s,value\n0,512\n")
-    with pytest.raises(MonitorError, match="may be a recording"):
+def test_an_unrelated_file_is_never_overwritten_but_an_empty_one_is(tmp_path, existing, out):
+    (tmp_path / existing).write_bytes(b"812.000\r\n")
+    with pytest.raises(MonitorError, match="not an earlier export"):
         export(*plain(), tmp_path / out)
-    assert contents(tmp_path).keys() == {existing}
+    assert contents(tmp_path) == {existing: b"812.000\r\n"}
+    (tmp_path / existing).write_bytes(b"")
+    check_export(None, tmp_path / out)
 
 
 @pytest.mark.parametrize("extension", FORMATS)
-def test_an_earlier_export_is_replaced(tmp_path, extension):
+def test_an_earlier_export_is_replaced_unless_one_bit_has_changed(tmp_path, extension):
     out = tmp_path / f"out{extension}"
-    export(*plain(duration_s=2), out)
+    subject = pulseless if extension in (".html", ".png") else plain  # quicker to draw
+    for path in export(*subject(duration_s=3), out):
+        before = path.read_bytes()
+        path.write_bytes(before[:-3] + bytes([before[-3] ^ 1]) + before[-2:])
+        with pytest.raises(MonitorError, match="has been edited"):
+            check_export(None, out)
+        path.write_bytes(before)
     before = out.read_bytes()
-    assert sorted(export(*pulseless(), out)) == sorted(tmp_path.iterdir())
+    assert sorted(export(*subject(duration_s=4), out)) == sorted(tmp_path.iterdir())
     assert out.read_bytes() != before
+
+
+def test_a_table_without_rows_is_replaced(tmp_path):
+    export(*pulseless(), tmp_path / "out.csv")
+    export(*plain(), tmp_path / "out.csv")
+    assert len((tmp_path / "out.csv").read_text().splitlines()) > 20
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("export.csv", b"good,,", b"good,coughed,"),
+        ("export.csv", b"1 removed", b"1 removed; check this"),
+        ("export.csv", b"note\r\n", b"note,mine\r\n"),
+        ("export.csv", b"\r\n", b"\r\nsecond try\r\n"),
+        ("export.hea", b"# Simulated", b"# Age: 31\n# Simulated"),
+        ("export.edf", b"X X X X    ", b"X F X Anna "),
+        ("export.html", b"<footer>", b"<p>Second try</p><footer>"),
+        ("export.html", b"</h2>", b"</h2>Second try"),
+        ("export.png", b"Heart Monitor", b"Paint Program"),
+    ],
+)
+def test_the_first_release_s_exports_are_replaced_only_untouched(tmp_path, name, old, new):
+    out = shutil.copytree(SPECIMENS, tmp_path / "specimens") / name
+    shutil.copy(REPORT, out.with_suffix(".html"))
+    Figure((1, 1)).savefig(out.with_suffix(".png"), metadata={"Software": "Heart Monitor"})
+    check_export(None, out)
+    out.write_bytes(out.read_bytes().replace(old, new, 1))
+    with pytest.raises(MonitorError, match="has been edited"):
+        check_export(None, out)
 
 
 @pytest.mark.parametrize("extension", [".csv", ".edf", ".hea"])
@@ -92,17 +135,14 @@ def test_a_write_that_fails_leaves_the_earlier_export_whole(tmp_path, extension)
     assert contents(tmp_path) == before
 
 
-@pytest.mark.parametrize(
-    ("extension", "library"),
-    [(".edf", "edfio"), (".hea", "wfdb"), (".html", "matplotlib"), (".png", "matplotlib")],
-)
-def test_a_missing_extra_gives_its_install_line(tmp_path, monkeypatch, extension, library):
-    monkeypatch.setitem(sys.modules, library, None)
+@pytest.mark.parametrize("extension", [".html", ".png"])
+def test_a_missing_extra_gives_its_install_line(tmp_path, monkeypatch, extension):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(MonitorError) as refusal:
         check_export(None, tmp_path / f"out{extension}")
     command = shlex.split(str(refusal.value).split("with: ")[1], posix=False)
     assert sys.executable in [word.strip('"') for word in command]
-    assert ("install" in command, command[-1]) == (True, library)
+    assert ("install" in command, command[-1]) == (True, "matplotlib")
 
 
 def test_listing_the_formats_loads_nothing_heavy():

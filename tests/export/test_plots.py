@@ -14,10 +14,12 @@ import pytest
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
+from monitor.analysis.spans import between_markers, span_of
 from monitor.dsp.rhythm.hrv import describe_hrv
 from monitor.export import export, panels, style
+from monitor.export.subject import Subject
 from monitor.model.curves import Gaussian, Spectrum
-from tests.export.subjects import GAP_S, LEAD_OFF_S, MARKERS, eventful, plain, pulseless
+from tests.export.subjects import GAP_S, LEAD_OFF_S, MARKERS, eventful, listed, plain, pulseless
 
 AWKWARD_NAME = Path("<img src=x onerror=alert(1)> $\\bad{$ 心拍 \udcff.txt")
 
@@ -26,7 +28,7 @@ class Page(HTMLParser):
     def __init__(self, recording, analysis, folder):
         super().__init__()
         self.text, self.tags, self.links = "", [], []
-        [path] = export(recording, analysis, folder / "report.html")
+        [path] = export(recording, analysis, folder / "report.html", between_markers(analysis))
         self.feed(path.read_text(encoding="utf-8"))
 
     def handle_starttag(self, tag, attributes):
@@ -44,13 +46,18 @@ def strip():
     spectrum = Spectrum(frequencies_hz, amplitude, 1.2, Gaussian(0.98, 1.2003, 0.1004))
     beatless = pulseless(4.0)[1]
     return recording, replace(
-        beatless, signal="ecg", method="fft", heart_rate_bpm=72.0, spectrum=spectrum
+        beatless,
+        signal="ecg",
+        method="fft",
+        has_beats=False,
+        heart_rate_bpm=72.0,
+        spectrum=spectrum,
     )
 
 
 def drawn(panel, recording, analysis):
     axes = Figure().add_subplot()
-    panel(axes, recording, analysis)
+    panel(axes, Subject(recording, analysis))
     return axes
 
 
@@ -66,7 +73,7 @@ def test_the_report_is_complete_self_contained_and_keeps_text_as_text(tmp_path):
         "1 added, 2 removed",
         "Lead off 0:02",
         "<script> in a warning",
-        "LF/HF",
+        "1 ectopic, 1 doubtful",
         *(f"{label} {value}" for label, value in describe_hrv(analysis.hrv)),
         *(marker.text for marker in MARKERS),
     ):
@@ -125,3 +132,21 @@ def test_plots_need_no_display_and_no_qt(tmp_path, pytestconfig):
     command = [sys.executable, "-c", script, tmp_path / "plot.png"]
     subprocess.run(command, check=True, env=environment, cwd=pytestconfig.rootpath)
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_report_of_a_span_has_a_row_for_each_stretch_in_it(tmp_path):
+    recording, analysis = eventful(duration_s=40)
+    page = Page(recording, span_of(analysis, 3.5, 30), tmp_path)
+    last = span_of(analysis, 9, 30)
+    assert f"0:09.0 0:30.0 {last.heart_rate_bpm:.1f} {last.hrv.rmssd_ms:.1f}" in page.text
+    assert "start 0:03.5 0:04.0" in page.text
+    assert "stood up" not in page.text
+
+
+def test_a_list_of_intervals_has_a_report_and_a_picture(tmp_path):
+    recording, analysis = listed()
+    page = Page(recording, analysis, tmp_path)
+    assert f"RMSSD {analysis.hrv.rmssd_ms:.1f} ms" in page.text
+    assert "Samples" not in page.text
+    [path] = export(recording, analysis, tmp_path / "a.png")
+    assert matplotlib.image.imread(path).shape[0] > 1000

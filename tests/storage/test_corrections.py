@@ -8,11 +8,12 @@ from monitor.model.errors import MonitorError
 from monitor.storage.corrections import (
     Corrections,
     Entry,
+    Fingerprint,
     corrections_path,
     load_entries,
     save_entries,
 )
-from monitor.storage.fingerprint import Fingerprint, Fingerprinter
+from monitor.storage.fingerprint import Fingerprinter
 
 # As the first release wrote it. Users have such files, so this text never changes.
 VERSION_1 = """{
