@@ -1,11 +1,12 @@
 """Lays the panels out. The live and review modes fill them."""
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import (
-    QComboBox,
     QLineEdit,
     QProgressBar,
     QPushButton,
+    QSizePolicy,
     QStackedWidget,
     QTabBar,
     QWidget,
@@ -17,29 +18,23 @@ from monitor.gui.panels.biofeedback import BiofeedbackView
 from monitor.gui.panels.filters import FilterPanel
 from monitor.gui.panels.hrv import HrvPanel
 from monitor.gui.panels.rate import RateCard
+from monitor.gui.panels.transport import SPEEDS, Transport
+from monitor.gui.panels.waveform_card import WaveformCard
 from monitor.gui.panels.welcome import Welcome
 from monitor.gui.plots.spectrum import SpectrumCard
-from monitor.gui.plots.trend import Overview, Spectrogram, Trend
-from monitor.gui.plots.waveform import Waveform
+from monitor.gui.plots.trend import Spectrogram, Trend
 from monitor.gui.theme import LIGHT, Theme
 from monitor.gui.widgets import SPACING, Card, Label, button, column, panel, row, scrolling
-from monitor.live.frame import PULSE
 
-__all__ = ["Banner", "Dashboard"]
+__all__ = ["SPEEDS", "Banner", "Dashboard"]
 
-SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)
 TREND_TAB, HRV_TAB, SPECTROGRAM_TAB, ARRIVAL_TAB = range(4)
 _TAB_UNITS = {
     TREND_TAB: "bpm",
     SPECTROGRAM_TAB: "bpm",
     ARRIVAL_TAB: "ms from R peak to pulse; not a blood pressure",
 }
-_TITLES = {
-    "centred": "Pulse, with its envelope",
-    "clean": "ECG",
-    "raw": "Raw signal",
-    "intervals": "Beat intervals",
-}
+_NARROW_PIXELS, _LOW_PIXELS = 1150, 560  # below these, as on a laptop at 150% scaling
 
 
 class Dashboard(QWidget):
@@ -49,6 +44,8 @@ class Dashboard(QWidget):
         self.link_dot = Label("\N{BLACK CIRCLE}", "muted")
         self.link = Label(scale=1.1, bold=True).verbatim().shrinkable()
         self.saving = Label(tone="muted").verbatim().shrinkable()
+        self.saving.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.saving.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.marker_name = QLineEdit(placeholderText="Marker name", maxLength=200)
         self.marker_name.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.marker_name.setFixedWidth(150)
@@ -60,7 +57,7 @@ class Dashboard(QWidget):
         self.record_button = button(actions.record, "record")
         self.record_button.setMinimumWidth(120)
         top = row(
-            self.link_dot, self.link, None, self.saving, self.review_button, self.marking,
+            self.link_dot, self.link, (self.saving, 1), self.review_button, self.marking,
             self.live_button, self.pause_button, button(actions.open), self.export_button,
             self.record_button,
         )  # fmt: skip
@@ -79,32 +76,21 @@ class Dashboard(QWidget):
         layout = column(top, self.banner, self.task_row, (self._pages, 1))
         layout.setContentsMargins(12, SPACING, 12, 2)
         self.setLayout(layout)
-        self._arrangement = (False, False)
+        self._arrangement = self._cramped = (False, False)
         self._rearrange()
         self.welcome.show_state("Heart Monitor", "", (), ())
 
     def _build_instrument(self, actions: Actions) -> QWidget:
-        self.waveform, self.rate, self.filters = Waveform(), RateCard(), FilterPanel()
-        self._title, self.caption = Label(bold=True), Label(tone="muted").shrinkable()
-        self.scale = Label(tone="muted").shrinkable()
+        wave_card, self.rate, self.filters = WaveformCard(), RateCard(), FilterPanel()
+        self.waveform, self.caption, self.scale = (
+            wave_card.waveform,
+            wave_card.caption,
+            wave_card.scale,
+        )
         self.filters.setFixedWidth(self.rate.maximumWidth())
-        wave_card = Card(row(self._title, self.scale, None, self.caption), (self.waveform, 1))
-
-        self.overview, self.position, self.speed = Overview(), Label(), QComboBox()
-        self.speed.addItems([f"{speed:g}\N{MULTIPLICATION SIGN}" for speed in SPEEDS])
-        self.speed.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.speed.setAccessibleName("Playing speed")
-        play_button = button(actions.pause, "primary")
-        play_button.setMinimumWidth(72)
-        self.review_tools = row()
-        transport = row(
-            play_button, self.speed, button(actions.previous_beat), button(actions.next_beat),
-            self.position, None, self.review_tools, button(actions.add_beat),
-            button(actions.remove_beat), button(actions.undo), button(actions.zoom_out),
-            button(actions.zoom_in), button(actions.zoom_all),
-        )  # fmt: skip
-        self.overview.setFixedHeight(92)
-        self._review_card = Card(transport, self.overview)
+        self._transport = transport = Transport(actions)
+        self.overview, self.position = transport.overview, transport.position
+        self.speed, self.review_tools = transport.speed, transport.tools
 
         self.spectrum, self.trend = SpectrumCard(), Trend()
         self.hrv, self.spectrogram, self.arrivals = HrvPanel(), Spectrogram(), Trend()
@@ -112,6 +98,7 @@ class Dashboard(QWidget):
         self._review_tabs = [HRV_TAB]
         self.tabs.setDrawBase(False)
         self.tabs.setExpanding(False)
+        self.tabs.setUsesScrollButtons(False)
         self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         for name, page in (
             ("Rate trend", self.trend),
@@ -122,14 +109,14 @@ class Dashboard(QWidget):
             self.tabs.addTab(name)
             self._history.addWidget(page)
         self.tabs.currentChanged.connect(self._history.setCurrentIndex)
-        self.tabs.setTabVisible(ARRIVAL_TAB, False)
+        self._arrivals_offered = False
         unit = Label(_TAB_UNITS[TREND_TAB], "muted").shrinkable()
         self.tabs.currentChanged.connect(lambda tab: unit.setText(_TAB_UNITS.get(tab, "")))
         history_card = Card(row(self.tabs, None, unit), (self._history, 1))
         self._lower = panel(row((self.spectrum, 1), (history_card, 2)))
         upper = row((wave_card, 1), column(self.rate, (self.filters, 1)))
         self._roomy: QWidget | None = None
-        self._rows = column((upper, 5), self._review_card, (self._lower, 3))
+        self._rows = column((upper, 5), self._transport, (self._lower, 3))
         return panel(self._rows)
 
     def add_review_tab(self, name: str, page: QWidget) -> None:
@@ -138,8 +125,8 @@ class Dashboard(QWidget):
         self._rearrange()
 
     def offer_arrivals(self, offered: bool) -> None:
-        if offered != self.tabs.isTabVisible(ARRIVAL_TAB):
-            self.tabs.setTabVisible(ARRIVAL_TAB, offered)
+        if offered != self._arrivals_offered:
+            self._arrivals_offered = offered
             self._rearrange()
 
     def show_roomy(self, view: QWidget | None) -> None:
@@ -170,34 +157,35 @@ class Dashboard(QWidget):
         self.link.setText(text)
         self.link_dot.show_text(self.link_dot.text(), tone)
 
-    def show_title(self, curves: tuple[str, ...], stages: bool) -> None:
-        first, waveform = next(iter(curves), ""), self.waveform
-        title = "ECG and pulse" if (first, PULSE) == curves else _TITLES.get(first, "")
-        self._title.setText("Stages" if stages else title)
-        unit = "ms" if first == "intervals" else waveform.unit or "arbitrary units"
-        legend = waveform.lanes[0].paper_legend if waveform.lanes else ""
-        self.scale.setText("" if stages else "  ·  ".join(filter(None, (unit, legend))))
-
     def show_instrument(self, reviewing: bool, stages: bool) -> None:
         self.show_page(self.instrument)
         if self._arrangement != (reviewing, stages):
             self._arrangement = (reviewing, stages)
             self._rearrange()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        cramped = (self.width() < _NARROW_PIXELS, self.height() < _LOW_PIXELS)
+        if cramped != self._cramped:
+            self._cramped = cramped
+            self._rearrange()
+
     def _rearrange(self) -> None:
-        reviewing, stages = self._arrangement
+        (reviewing, stages), (narrow, low) = self._arrangement, self._cramped
+        self._transport.fit(narrow, low)
         roomy = reviewing and not stages and self._roomy is not None
         if self._roomy is not None:
             self._roomy.setVisible(roomy)
-        self._review_card.setVisible(reviewing)
+        self._transport.setVisible(reviewing)
         self.overview.setVisible(not roomy)
         self._lower.setVisible(not stages and not roomy)
         self.filters.setVisible(stages)
-        self.rate.set_compact(stages or roomy)
+        self.rate.set_compact(stages or roomy or (low and reviewing))
         current = self.tabs.currentIndex()
         self.tabs.setTabVisible(TREND_TAB, not reviewing)
+        self.tabs.setTabVisible(ARRIVAL_TAB, self._arrivals_offered)
         for tab in self._review_tabs:
             self.tabs.setTabVisible(tab, reviewing)
+        self.tabs.setIconSize(self.tabs.iconSize())  # makes Qt measure the tabs again
         own_tab = HRV_TAB if reviewing else TREND_TAB
         self.tabs.setCurrentIndex(current if self.tabs.isTabVisible(current) else own_tab)
         if not reviewing:

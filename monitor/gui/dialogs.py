@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import QSize
-from PySide6.QtGui import QKeySequence
+from PySide6.QtGui import QIcon, QKeySequence
 from PySide6.QtWidgets import (
     QBoxLayout,
     QCheckBox,
@@ -43,6 +43,8 @@ class Dialog(QDialog):
         buttons = QDialogButtonBox(_Button.Ok | _Button.Cancel if asks else _Button.Ok)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
+        for each in buttons.buttons():
+            each.setIcon(QIcon())
         self.ok = buttons.button(_Button.Ok)
         layout = column(*parts, buttons)
         layout.setContentsMargins(16, 16, 16, 16)

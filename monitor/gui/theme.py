@@ -91,6 +91,9 @@ def apply_theme(window: QWidget, theme: Theme) -> None:
             padding: 0 4px 2px 4px; margin-right: 8px; }}
         QTabBar::tab:selected {{ color: {theme.text}; border-bottom: 2px solid {theme.accent}; }}
         #marker {{ border: 1px solid {theme.border}; border-radius: 6px; padding: 4px; }}
+        QCheckBox::indicator:unchecked, QRadioButton::indicator:unchecked {{
+            width: 12px; height: 12px; border: 1px solid {theme.muted}; background: {theme.card}; }}
+        QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
         QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
         QScrollArea {{ border: none; }}
         QStatusBar::item {{ border: none; }}

@@ -1,7 +1,7 @@
 """Small parts that the panels share. Every label shows its text as plain text."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QFrame,
@@ -54,9 +54,17 @@ class Label(QLabel):
         return self
 
     def shrinkable(self) -> "Label":
-        """A long text is cut off rather than widening the window."""
+        """A long text is cut short rather than widening the window."""
         self.setMinimumWidth(1)
         return self
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.minimumWidth() != 1 or self.wordWrap() or self.sizeHint().width() <= self.width():
+            super().paintEvent(event)
+            return
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), self.alignment(), text)
 
 
 class ActionButton(QToolButton):

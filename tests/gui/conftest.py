@@ -38,3 +38,54 @@ def window(open_window):
 @pytest.fixture
 def until(qtbot):
     return lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
+
+
+@pytest.fixture
+def connect(window, monkeypatch):
+    """Goes live on a scripted board. `board.settle()` waits until the window shows its events."""
+    from monitor.live.request import SourceRequest
+    from tests.gui.scripted import PORT, ScriptedBoard
+
+    def open_board(request):
+        board = ScriptedBoard(request)
+
+        def settle():
+            board.wait()
+            window.live.refresh()
+            window.live.redraw()
+
+        board.settle = settle
+        boards.append(board)
+        return board
+
+    def connect(request=None):
+        window.go_live(request or SourceRequest(PORT))
+        return boards[-1]
+
+    connect.boards = boards = []
+    monkeypatch.setattr(SourceRequest, "open", open_board)
+    return connect
+
+
+@pytest.fixture
+def opened(window, until):
+    """Opens a file, or waits for the one that is being opened, and gives its document."""
+
+    def opened(path=None, options=None):
+        if path is not None:
+            window.open_file(path, options)
+        until(lambda: not window.tasks.busy)
+        return window.review.document
+
+    return opened
+
+
+@pytest.fixture
+def pick(window):
+    """Chooses the entry that starts with this text in a menu that fills itself."""
+
+    def pick(menu, text):
+        window.menus[menu].aboutToShow.emit()
+        next(x for x in window.menus[menu].actions() if x.text().startswith(text)).trigger()
+
+    return pick

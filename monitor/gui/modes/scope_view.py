@@ -52,7 +52,6 @@ class ScopeView:
         waveform = self._dashboard.waveform
         waveform.on_paper = self._signal == "ecg" and self._actions.grid.isChecked()
         waveform.draw(frame, stages, markers, live)
-        self._dashboard.show_title(tuple(frame.curves), stages)
         self._framed = None
 
     def play(

@@ -8,7 +8,7 @@ from monitor.model.verdicts import Reading
 from monitor.model.wording import advice
 
 _WIDTH = 250
-_WITHOUT_BEATS = "No single beats are found, so there are no beat marks and no HRV."
+_WITHOUT_BEATS = "No single beats are found, so there is no HRV."
 
 
 class RateCard(Card):
@@ -27,7 +27,7 @@ class RateCard(Card):
         self.setFixedWidth(_WIDTH)
 
     def set_compact(self, compact: bool) -> None:
-        """Leave room for the filter settings below."""
+        """Leave room for what is below."""
         font = self.number.font()
         font.setPointSizeF(self.font().pointSizeF() * (3.5 if compact else 8))
         self.number.setFont(font)

@@ -21,7 +21,7 @@ class Welcome(Card):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.demo_button = button(actions.demo_pulse, "primary")
         self.steps = {
-            actions.reconnect: button(actions.reconnect, "primary"),
+            actions.reconnect: button(actions.reconnect),
             actions.columns: button(actions.columns, "primary"),
             actions.set_up: button(actions.set_up, "primary"),
             actions.serial_monitor: button(actions.serial_monitor),

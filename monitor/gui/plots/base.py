@@ -7,7 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 
-from monitor.gui.plots.marker_labels import rows_for, shortened
+from monitor.gui.plots.marker_labels import BACKING_OPACITY, rows_for, shortened
 from monitor.gui.theme import Theme
 from monitor.gui.theme import tinted as tinted
 from monitor.model.block import Floats
@@ -134,7 +134,9 @@ class Plot(pg.PlotWidget):
         low, high = float(finite.min()), float(finite.max())
         height = high - low or max(abs(high) * 0.01, 1.0)
         bottom, top = self._ranges.get("yRange", (np.inf, np.inf))
-        if not (steady and bottom <= low and high <= top and top - bottom < 2.2 * height):
+        margin = 0.04 * height  # for the dot on a peak
+        holds = bottom <= low - margin and high + margin <= top
+        if not (steady and holds and top - bottom < 2.2 * height):
             self.show_range(yRange=(low - 0.15 * height, low + 1.15 * height))
 
 
@@ -156,7 +158,7 @@ class Overlay:
         self._cursor = plot.add(pg.InfiniteLine())
         self._markers: list[tuple[pg.InfiniteLine, pg.TextItem]] = []
         self._colours = np.zeros((len(Quality), 4), np.uint8)
-        self._marker_colour = ""
+        self._marker_colour, self._backing = "", pg.mkBrush(None)
         self._marked: Sequence[Marker] = ()
         plot.gestures.sigResized.connect(lambda: self.show_markers(self._marked))
         self.hide()
@@ -167,7 +169,10 @@ class Overlay:
         for line in self._selection.lines:
             line.setPen(theme.accent)
         self._cursor.setPen(theme.text)
-        self._marker_colour = theme.accent
+        self._marker_colour, self._backing = (
+            theme.accent,
+            pg.mkBrush(tinted(theme.card, BACKING_OPACITY)),
+        )
 
     def hide(self) -> None:
         self._shades.hide()
@@ -211,12 +216,16 @@ class Overlay:
             (x - pixels, x) if x + pixels > width else (x, x + pixels)
             for x, (_, pixels) in zip(places, names, strict=True)
         ]
-        rows = rows_for(spans, int(self._plot.gestures.height()) // metrics.height() - 1)
+        rows = rows_for(spans, int(self._plot.gestures.height()) // (metrics.height() + 2) - 1)
         for index, (line, text) in enumerate(self._markers):
             line.setPen(self._marker_colour, style=Qt.PenStyle.DashLine)
             line.setValue(shown[index].time_s)
+            text.fill = self._backing
+            text.setZValue(1)
+            text.textItem.document().setDocumentMargin(1)
             text.setVisible(rows[index] is not None)
             text.setText(names[index][0], self._marker_colour)
             text.setPos(shown[index].time_s, top)
-            lower = (rows[index] or 0) * metrics.height() / text.textItem.boundingRect().height()
-            text.setAnchor((spans[index][0] < places[index], -lower))
+            text.setAnchor(
+                (1.03 if spans[index][0] < places[index] else -0.03, -(rows[index] or 0))
+            )

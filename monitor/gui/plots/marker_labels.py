@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontMetrics
 
 INSET_PIXELS = 4  # between a marker's line and its name
+BACKING_OPACITY = 200  # of 255: the name can be read, and the trace still followed
 WIDEST_PIXELS = 220
 _MOST_ROWS = 4
 

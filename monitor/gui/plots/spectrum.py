@@ -15,28 +15,28 @@ BPM_RANGE = (24.0, 240.0)
 
 class SpectrumCard(Card):
     def __init__(self) -> None:
-        self._plot = Plot(timed=False)
+        self.plot = Plot(timed=False)
         self.caption = Label(tone="muted").shrinkable()
         super().__init__(
-            row(Label("Spectrum", bold=True), Label("bpm", "muted"), None, self.caption), self._plot
+            row(Label("Spectrum", bold=True), Label("bpm", "muted"), None, self.caption), self.plot
         )
-        self._plot.show_range(xRange=BPM_RANGE, yRange=(0, 1.12))
-        self._plot.getAxis("left").setWidth(24)
-        self._plot.getAxis("left").setTicks([[(0, "0"), (1, "1")]])
-        self._plot.gestures.sigResized.connect(self._space_ticks)
-        self._curve = self._plot.add(pg.PlotCurveItem(fillLevel=0, antialias=True))
-        self._fit = self._plot.add(pg.PlotCurveItem(antialias=True))
-        self._peak = self._plot.add(Dots(9))
+        self.plot.show_range(xRange=BPM_RANGE, yRange=(0, 1.12))
+        self.plot.getAxis("left").setWidth(24)
+        self.plot.getAxis("left").setTicks([[(0, "0"), (1, "1")]])
+        self.plot.gestures.sigResized.connect(self._space_ticks)
+        self._curve = self.plot.add(pg.PlotCurveItem(fillLevel=0, antialias=True))
+        self._fit = self.plot.add(pg.PlotCurveItem(antialias=True))
+        self._peak = self.plot.add(Dots(9))
         self.spectrum: Spectrum | None = None
 
     def _space_ticks(self) -> None:
-        pixels_per_bpm = self._plot.gestures.width() / (BPM_RANGE[1] - BPM_RANGE[0])
+        pixels_per_bpm = self.plot.gestures.width() / (BPM_RANGE[1] - BPM_RANGE[0])
         roomy = 30 * pixels_per_bpm > self.fontMetrics().horizontalAdvance("0000")
         step = 30 if roomy else 60
-        self._plot.getAxis("bottom").setTicks([[(bpm, str(bpm)) for bpm in range(step, 240, step)]])
+        self.plot.getAxis("bottom").setTicks([[(bpm, str(bpm)) for bpm in range(step, 240, step)]])
 
     def set_theme(self, theme: Theme) -> None:
-        self._plot.set_theme(theme)
+        self.plot.set_theme(theme)
         self._curve.setPen(theme.accent, width=1.5)
         self._curve.setBrush(tinted(theme.accent, 50))
         self._fit.setPen(theme.caution, width=2, style=Qt.PenStyle.DashLine)

@@ -11,9 +11,9 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from monitor.gui.plots.ink import BEAT_PIXELS, paint_curves, paint_dots, round_pen
-from monitor.gui.plots.marker_labels import INSET_PIXELS, rows_for, shortened
+from monitor.gui.plots.marker_labels import BACKING_OPACITY, INSET_PIXELS, rows_for, shortened
 from monitor.gui.plots.paper import Paper
-from monitor.gui.theme import LIGHT, Theme
+from monitor.gui.theme import LIGHT, Theme, tinted
 from monitor.live.traces import Curve
 from monitor.model.recording import Marker
 
@@ -123,15 +123,26 @@ class Strip(QWidget):
         if self.beats and self.beats[-1][0] > start_s:
             points = [QPointF(*beat) for beat in self.beats]
             paint_dots(painter, points, to_pixels, round_pen(theme.alarm, BEAT_PIXELS))
-        for time_s, text, pixels, row in self._names:
-            if start_s - pixels / per_s < time_s < end_s:
-                x = round(time_s * per_s + shift) + 0.5
-                painter.setPen(QPen(QColor(theme.accent), 1, Qt.PenStyle.DashLine))
-                painter.drawLine(QLineF(x, 0, x, height))
-                if row is not None:
-                    painter.setFont(self.font())
-                    y = (row + 1) * self.fontMetrics().height()
-                    painter.drawText(QPointF(x + INSET_PIXELS, y), text)
+        names = [
+            (round(time_s * per_s + shift) + 0.5, text, pixels, row)
+            for time_s, text, pixels, row in self._names
+            if start_s - pixels / per_s < time_s < end_s
+        ]
+        if names:
+            self._paint_markers(painter, names)
+
+    def _paint_markers(
+        self, painter: QPainter, names: list[tuple[float, str, int, int | None]]
+    ) -> None:
+        line_pixels = self.fontMetrics().height()
+        painter.setFont(self.font())
+        painter.setPen(QPen(QColor(self._theme.accent), 1, Qt.PenStyle.DashLine))
+        painter.drawLines([QLineF(x, 0, x, self.height()) for x, *_ in names])
+        for x, text, pixels, row in names:
+            if row is not None:
+                box = QRectF(x + 1, row * line_pixels, pixels - 2, line_pixels)
+                painter.fillRect(box, tinted(self._theme.card, BACKING_OPACITY))
+                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
     def _place_names(self) -> None:
         metrics, per_s = self.fontMetrics(), self.width() / self._length_s

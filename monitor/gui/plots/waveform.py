@@ -108,6 +108,7 @@ class Waveform(QWidget):
     """Lanes on one time axis."""
 
     lane_added = Signal(Gestures)
+    changed = Signal()  # in what it shows, or in its scale
 
     def __init__(self) -> None:
         super().__init__()
@@ -116,7 +117,7 @@ class Waveform(QWidget):
         self.setLayout(self._layout)
         self._theme = LIGHT
         self._groups: list[list[str]] = []
-        self._stages = False
+        self.in_stages = False
         self.lanes: list[Lane] = []
         self.frame: Frame | None = None
         self.unit = ""  # of the samples; empty where the source does not state one
@@ -146,6 +147,7 @@ class Waveform(QWidget):
                 (frame.start_s, frame.end_s), curves, beats_s, markers, live, frame.beat_heights
             )
             beats_s, markers = beats_s[:0], ()  # on the first lane only
+        self.changed.emit()
 
     def scroll_to(self, end_s: float) -> None:
         """Between two live frames."""
@@ -166,14 +168,15 @@ class Waveform(QWidget):
             lane.overlay.hide()
 
     def _arrange(self, groups: list[list[str]], stages: bool) -> None:
-        if (groups, stages) == (self._groups, self._stages):
+        if (groups, stages) == (self._groups, self.in_stages):
             return
-        self._groups, self._stages = groups, stages
+        self._groups, self.in_stages = groups, stages
         while len(self.lanes) < len(groups):
             lane = Lane()
             lane.set_theme(self._theme)
             self.lanes.append(lane)
             self._layout.addWidget(lane)
+            lane.gestures.sigResized.connect(self.changed)
             self.lane_added.emit(lane.gestures)
         for index, lane in enumerate(self.lanes):
             last = index == len(groups) - 1
