@@ -47,7 +47,7 @@ class Sources(QObject):
     def ask_how_to_read(self) -> ReadingDialog | None:
         session, request = self._live.session, self._live.request
         if session is None or request.demo is not None:
-            self._banner.say("The demo has nothing to set. Connect a board, or open a file.")
+            self._banner.say("There is nothing to set here. Connect a board, or open a file.")
             return None
         transcript = session.transcript
         dialog = ReadingDialog(

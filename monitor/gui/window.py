@@ -6,15 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QByteArray, QSize, QUrl
-from PySide6.QtGui import (
-    QCloseEvent,
-    QDesktopServices,
-    QDragEnterEvent,
-    QDropEvent,
-    QGuiApplication,
-)
-from PySide6.QtWidgets import QFileDialog, QMainWindow
+from PySide6.QtCore import QByteArray, QSize
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QMainWindow
 
 from monitor.dsp.choices import Choices
 from monitor.dsp.methods import MethodEntry, find_method
@@ -35,7 +29,6 @@ from monitor.gui.theme import apply_theme, pick_theme
 from monitor.gui.widgets import Label
 from monitor.live.request import SourceRequest
 from monitor.model.recording import ReadOptions
-from monitor.storage.recorder import default_folder
 
 if TYPE_CHECKING:
     from monitor.review.document import Document
@@ -43,6 +36,7 @@ if TYPE_CHECKING:
 _TITLE = "Heart Monitor"
 _FIRST_SIZE = QSize(1200, 690)
 _ZOOM_STEP = 1.5
+_SWITCHES = ("raw", "grid", "beep")  # actions that are remembered, as preferences of these names
 
 
 class MainWindow(QMainWindow):
@@ -70,9 +64,8 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize() * 0.95))
         self.restoreGeometry(QByteArray.fromHex(self.preferences.geometry.encode()))
-        self.acts.raw.setChecked(self.preferences.raw)
-        self.acts.grid.setChecked(self.preferences.grid)
-        self.acts.beep.setChecked(self.preferences.beep)
+        for name in _SWITCHES:
+            getattr(self.acts, name).setChecked(getattr(self.preferences, name))
         self._connect()
         self._bring_forward(None)
         self.set_theme(self.preferences.theme)
@@ -84,8 +77,6 @@ class MainWindow(QMainWindow):
             (act.open, self._ask_for_file),
             (act.export, self.exporter.ask),
             (act.review_latest, self._review_latest),
-            (act.show_folder, self._show_folder),
-            (act.choose_folder, self._choose_folder),
             (act.quit, self.close),
             (act.pause, lambda: self._mode.toggle_pause()),
             (act.live, self._back_to_live),
@@ -107,7 +98,6 @@ class MainWindow(QMainWindow):
             lambda per_min: setattr(self.preferences, "pacer_per_min", per_min)
         )
         live.described.connect(self.details.setText)
-        live.controls.saved.connect(lambda path: self.preferences.note_recent(str(path.resolve())))
         self.dashboard.filters.changed.connect(
             lambda filters: self.choose(replace(self.choices, filters=filters))
         )
@@ -233,27 +223,14 @@ class MainWindow(QMainWindow):
         self.details.setText(_facts_of(document))
         self.view.describe(analysis.signal, recording.unit, recording.full_scale)
         if not keep_place or before is None or document.notes != before.notes:
-            dashboard.banner.say(document.notes, offer=self.acts.cure_for(document.notes))
+            dashboard.banner.say(document.notes, "text", self.acts.cure_for(document.notes))
+        self.view.draw_arrivals(analysis, (0, analysis.duration_s))
         self.review.open(document, keep_place)
-
-    @property
-    def _folder(self) -> Path:
-        return self.preferences.chosen_folder or default_folder()
 
     def _ask_for_file(self) -> None:
         recent = self.preferences.recent
-        folder = Path(recent[0]).parent if recent else self._folder
+        folder = Path(recent[0]).parent if recent else self.live.controls.folder
         self.opener.ask_for_file(folder, self.open_file)
-
-    def _choose_folder(self) -> None:
-        if name := QFileDialog.getExistingDirectory(self, "Save recordings in", str(self._folder)):
-            self.preferences.folder = name
-
-    def _show_folder(self) -> None:
-        if not self._folder.is_dir() or not QDesktopServices.openUrl(
-            QUrl.fromLocalFile(self._folder)
-        ):
-            self.dashboard.banner.say(f"Recordings are saved in {self._folder}")
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -270,8 +247,8 @@ class MainWindow(QMainWindow):
         self.review.close()
         self.view.sound.close()
         preferences = self.preferences
-        preferences.raw, preferences.beep = self.acts.raw.isChecked(), self.acts.beep.isChecked()
-        preferences.grid = self.acts.grid.isChecked()
+        for name in _SWITCHES:
+            setattr(preferences, name, getattr(self.acts, name).isChecked())
         preferences.geometry = bytes(self.saveGeometry().data()).hex()
         preferences.save()
         event.accept()

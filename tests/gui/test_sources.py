@@ -117,7 +117,7 @@ def test_disconnect_frees_the_port_and_takes_the_number_away(window, connect, un
     board.settle()
     assert window.dashboard.link.text() == "Disconnected"
     assert not window.dashboard.rate.number.text().isdigit()
-    window.dashboard.banner.offer_button.click()
+    window.dashboard.banner.offer_buttons[0].click()
     until(lambda: board.orders == ["disconnect", "reconnect"])
 
 

@@ -2,31 +2,36 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QFileDialog
 
 from monitor.gui.actions import Actions
 from monitor.gui.dashboard import Dashboard
 from monitor.gui.preferences import Preferences
 from monitor.live.session import Session
-from monitor.model.block import Signal as SignalKind
+from monitor.model.block import Signal
 from monitor.model.errors import MonitorError
 from monitor.model.recording import Marker
 from monitor.model.wording import clock
-from monitor.storage.recorder import new_recording_path
+from monitor.storage.recorder import default_folder, new_recording_path
 
 
-class RecordingControls(QObject):
-    saved = Signal(Path)
-
+class RecordingControls:
     def __init__(self, dashboard: Dashboard, actions: Actions, preferences: Preferences) -> None:
-        super().__init__(dashboard)
         self._dashboard, self._actions, self._preferences = dashboard, actions, preferences
         self.markers: list[Marker] = []  # on the present stream's time axis
         self.latest: Path | None = None  # the last recording that has ended
         self._running: Path | None = None
         self._marked = 0  # in this recording
+        actions.choose_folder.triggered.connect(lambda: self._choose_folder())
+        actions.show_folder.triggered.connect(lambda: self._show_folder())
 
-    def toggle(self, session: Session, signal: SignalKind) -> None:
+    @property
+    def folder(self) -> Path:
+        return self._preferences.chosen_folder or default_folder()
+
+    def toggle(self, session: Session, signal: Signal) -> None:
         if session.wants_recording:
             self.note_state(session)
             session.stop_recording()
@@ -52,7 +57,7 @@ class RecordingControls(QObject):
         running = recorder.path if recorder and session.wants_recording else None
         if self._running not in (None, running):
             self.latest = self._running
-            self.saved.emit(self._running)
+            self._preferences.note_recent(str(self._running.resolve()))
         self._running = running
 
     def show(self, session: Session | None, in_front: bool, has_signal: bool) -> None:
@@ -79,3 +84,14 @@ class RecordingControls(QObject):
             dashboard.saving.show_text(f"{marks}Recording to {recorder.path.name}", "muted")
         else:
             dashboard.saving.show_text(f"Saved {recorder.path.name}", "muted")
+
+    def _choose_folder(self) -> None:
+        title = "Save recordings in"
+        if name := QFileDialog.getExistingDirectory(self._dashboard, title, str(self.folder)):
+            self._preferences.folder = name
+
+    def _show_folder(self) -> None:
+        if not self.folder.is_dir() or not QDesktopServices.openUrl(
+            QUrl.fromLocalFile(self.folder)
+        ):
+            self._dashboard.banner.say(f"Recordings are saved in {self.folder}")

@@ -18,10 +18,12 @@ from monitor.model.recording import Marker
 
 if TYPE_CHECKING:
     from monitor.live.scope import Scope
+    from monitor.model.results import Analysis
 
 WIDEST_RUNNING_S = 30.0
 FRAME_EVERY_S = 0.4  # and at each beat; in between, the waveform only scrolls
 _PANELS_EVERY_S = 0.25  # at most, however fast a replay runs
+_MOST_ARRIVALS = 2000
 _TREND_SPANS_S = (60, 120, 300)
 
 
@@ -115,6 +117,17 @@ class ScopeView:
             spectra = [(time_s - now_s, spectrum) for time_s, spectrum in scope.spectra]
             shown = [column for column in spectra if column[0] > span_s[0]]
             dashboard.spectrogram.draw_spectra(shown, rates, span_s)
+
+    def draw_arrivals(self, analysis: Analysis, span_s: tuple[float, float]) -> None:
+        """Each beat's pulse arrival time, for a recording that has two signals."""
+        arrivals_ms = analysis.beat_arrival_ms
+        self._dashboard.offer_arrivals(arrivals_ms is not None)
+        if arrivals_ms is not None:
+            first, stop = analysis.beat_times_s.searchsorted(span_s)
+            rows = slice(first, stop, 1 + (stop - first) // _MOST_ARRIVALS)
+            self._dashboard.arrivals.draw(
+                Curve(analysis.beat_times_s[rows], arrivals_ms[rows]), span_s
+            )
 
     def forget_history(self) -> None:
         self._charted = None

@@ -2,9 +2,9 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFrame, QPushButton
+from PySide6.QtWidgets import QFrame, QPushButton, QToolButton
 
-from monitor.gui.widgets import Label, row
+from monitor.gui.widgets import Label, button, row
 
 
 class Banner(QFrame):
@@ -14,21 +14,24 @@ class Banner(QFrame):
         self.label = Label().wrapped()
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._said = ""
-        self._offer: QAction | None = None
-        self.offer_button, dismiss = QPushButton(), QPushButton("Dismiss")
-        self.offer_button.clicked.connect(lambda: self._offer and self._offer.trigger())
+        self.offer_buttons: list[QToolButton] = []
+        self._offers, dismiss = row(), QPushButton("Dismiss")
         dismiss.clicked.connect(self.hide)
-        layout = row((self.label, 1), self.offer_button, dismiss)
+        layout = row((self.label, 1), self._offers, dismiss)
         layout.setContentsMargins(12, 4, 4, 4)
         self.setLayout(layout)
         self.hide()
 
-    def say(self, text: str, tone: str = "text", offer: QAction | None = None) -> None:
-        """`offer` is the obvious next step, and gets a button."""
-        self._said, self._offer = text, offer
+    def say(self, text: str, tone: str = "text", *offers: QAction | None) -> None:
+        """The `offers` are the obvious next steps, and each gets a button."""
+        self._said = text
         self.label.show_text(text, tone)
-        self.offer_button.setText(offer.iconText() if offer else "")
-        self.offer_button.setVisible(offer is not None)
+        for old in self.offer_buttons:
+            old.hide()
+            old.deleteLater()
+        self.offer_buttons = [button(offer) for offer in offers if offer is not None]
+        for new in self.offer_buttons:
+            self._offers.addWidget(new)
         self.setVisible(bool(text))
 
     def withdraw(self, text: str) -> None:
