@@ -44,7 +44,7 @@ class IntervalSpectrum:
 
 @dataclass(frozen=True, eq=False)
 class RecentRhythm:
-    """The last minute and a half of a live stream. The newest beat's label may still change."""
+    """A little over the last minute of a live stream. The newest beat's label may still change."""
 
     times_s: Floats = field(default_factory=no_floats)
     labels: Codes = field(default_factory=no_codes)
