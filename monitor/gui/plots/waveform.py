@@ -82,6 +82,8 @@ class Lane(Plot):
         self.show_range(xRange=(-length_s, 0) if live else span_s)
         self.fit_values(np.concatenate([curve.values for curve in curves]), steady=True)
         self.strip.setVisible(live)
+        for still in (self._paper, self._lines, self.dots, self.beats):
+            still.setVisible(not live)  # or it would show at the strip's edge
         self.gestures.origin_s = span_s[1] if live else 0.0
         line = curves[0]
         heights = line.peaks_at(beats_s) if beat_heights is None else beat_heights[: len(beats_s)]
