@@ -15,8 +15,9 @@ import numpy as np
 from scipy import io, signal
 
 from benchmarks.pulse import DETECTORS
-from benchmarks.rates import mean_error_bpm, print_silence, run, window_rates_bpm
+from benchmarks.rates import mean_error_bpm, print_silence, run
 from corpus.bidmc import RATE_HZ, load_records
+from corpus.hard import window_rates_bpm
 from monitor.model.block import Floats
 
 _PEERS = ("NeuroKit2 default", "NeuroKit2 MSPTDfast", "HeartPy", "envelope")

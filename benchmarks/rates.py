@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from corpus.hard import window_rates_bpm as window_rates_bpm
 from corpus.scoring import heartless_signals
 from monitor.device.waveforms import SimulatedHeart
 from monitor.dsp.ledger import Update
@@ -25,15 +26,6 @@ def run(
     live = pipeline.push(samples, motion=motion)
     pipeline.finish()
     return live, pipeline.review()
-
-
-def window_rates_bpm(beats_s: Floats, ends_s: Floats) -> Floats:
-    """The mean rate of the beats in the 8 s before each end; NaN with fewer than two."""
-    first, stop = np.searchsorted(beats_s, ends_s - 8), np.searchsorted(beats_s, ends_s)
-    spans = zip(first, stop - 1, strict=True)
-    return np.array(
-        [60 * (b - a) / (beats_s[b] - beats_s[a]) if b > a else np.nan for a, b in spans]
-    )
 
 
 def mean_error_bpm(bpm: Floats, truth_bpm: Floats) -> float:

@@ -7,7 +7,9 @@ import neurokit2
 import numpy as np
 from sleepecg.heartbeats import detect_heartbeats
 
+from corpus.hard import window_rates_bpm
 from corpus.scoring import TOLERANCE_S, Score, score_beats
+from monitor.dsp.rhythm.intervals import RATE_WINDOW_S
 from monitor.model.block import Floats
 
 RATE_HZ = 125
@@ -33,6 +35,12 @@ class Record:
         scores = [score_beats(reference_s, self.scored(pulses_s - delay)) for delay in _DELAYS_S]
         best = int(np.argmin([score.errors for score in scores]))
         return scores[best], float(_DELAYS_S[best])
+
+    def true_bpm(self) -> Floats:
+        """For the 8 s that end at each second; NaN where the two ECG detectors disagree."""
+        ends_s = np.arange(1.0, len(self.samples) // RATE_HZ + 1)
+        disputes = np.diff(self.disputed_s.searchsorted([ends_s - RATE_WINDOW_S, ends_s]), axis=0)
+        return np.where(disputes[0] == 0, window_rates_bpm(self.r_peaks_s, ends_s), np.nan)
 
     def score(self, pulses_s: Floats) -> Score:
         return self.best_delay(pulses_s)[0]

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.rates import run, window_rates_bpm
+from benchmarks.rates import run
+from corpus.hard import window_rates_bpm
 from corpus.scoring import heartless_signals
 from monitor.dsp.methods import find_method
 from monitor.dsp.pipeline import Pipeline
