@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from monitor.dsp.settings import FilterSettings
-from monitor.model.block import Block, Floats
+from monitor.model.block import Block, Bools, Floats
 from monitor.model.curves import Spectrum, Trace
 from monitor.model.verdicts import Beats, Codes, no_codes
 
@@ -15,11 +15,12 @@ class Seconds:
     """Verdicts on consecutive whole seconds, each from the data up to that second's end."""
 
     quality: Codes = field(default_factory=no_codes)
-    # Spectral methods only; the pipeline works out a beat method's rate.
+    # Without it, the pipeline works the rate out from the beats.
     bpm: Floats | None = None
     # Beat methods only: a good second vouches for every beat from this time on, whatever its
     # trust, so that the first rate can use the beats that established the pulse.
     vouched_from_s: Floats | None = None
+    without_beats: Bools | None = None  # where a beat method has its rate from the spectrum alone
 
     def __len__(self) -> int:
         return len(self.quality)
@@ -45,6 +46,7 @@ class Setup:
     traces: bool = False  # whether to report each stage's output
     hindsight: bool = False  # whether `review` will be called; if not, memory must stay flat
     full_scale: float | None = None  # the converter's highest reading, where it is known
+    beats_only: bool = False  # only the beat times of `review` are wanted: rates may be left out
 
 
 class Method(Protocol):

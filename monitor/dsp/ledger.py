@@ -49,7 +49,7 @@ class Ledger:
 
     def _clear(self) -> None:
         self._beats: list[Beats] = []
-        self._verdicts: list[tuple[Codes, Floats, Floats]] = []
+        self._verdicts: list[tuple[Codes, Floats, Floats, Bools]] = []
         self._traces: list[tuple[str, Trace]] = []
         self._spectrum: Spectrum | None = None
 
@@ -64,7 +64,9 @@ class Ledger:
             never = np.full(len(seconds), np.inf)
             bpm = never if seconds.bpm is None else seconds.bpm
             vouched_s = never if seconds.vouched_from_s is None else seconds.vouched_from_s
-            self._verdicts.append((seconds.quality, bpm, vouched_s + origin_s))
+            beatless = seconds.without_beats
+            beatless = np.zeros(len(seconds), bool) if beatless is None else beatless
+            self._verdicts.append((seconds.quality, bpm, vouched_s + origin_s, beatless))
             self.seconds += len(seconds)
         for name, trace in findings.traces.items():
             if len(trace.values):
@@ -74,8 +76,8 @@ class Ledger:
     def fill(self, up_to_second: int, quality: Quality) -> None:
         count = up_to_second - self.seconds
         if count > 0:
-            never = np.full(count, np.inf)
-            self._verdicts.append((np.full(count, quality, np.int8), never, never))
+            none, states = np.full(count, np.nan), np.full(count, quality, np.int8)
+            self._verdicts.append((states, none, none, np.zeros(count, bool)))
             self.seconds += count
 
     def take(self, gaps: Indices) -> Update:
@@ -89,14 +91,21 @@ class Ledger:
             spectrum=self._spectrum,
         )
         if self._verdicts:
-            quality, bpm, vouched_s = map(np.concatenate, zip(*self._verdicts, strict=True))
+            columns = zip(*self._verdicts, strict=True)
+            quality, bpm, vouched_s, without_beats = map(np.concatenate, columns)
             first_second = self.seconds + 1 - len(quality)
-            if self._finds_beats:
+            if self._finds_beats and np.isinf(bpm).any():  # the method left the rate to its beats
                 at_s = np.arange(first_second, self.seconds + 1, dtype=float)
                 bpm = running_rate_bpm(self._recent, gaps / self._rate_hz, at_s, vouched_s)
             quality[(quality == Quality.GOOD) & ~np.isfinite(bpm)] = Quality.NO_PULSE
             bpm[quality != Quality.GOOD] = np.nan
-            update = replace(update, first_second=first_second, quality=quality, bpm=bpm)
+            update = replace(
+                update,
+                first_second=first_second,
+                quality=quality,
+                bpm=bpm,
+                without_beats=without_beats,
+            )
             self._recent = self._recent[self._recent.times_s >= self.seconds - RATE_WINDOW_S]
         self._clear()
         return update
