@@ -131,7 +131,7 @@ class MainWindow(QMainWindow):
         self.live.start(request, self._shared)
         self._bring_forward(None)
         if getattr(request, "lsl", False):
-            self.live.request = replace(request, lsl=False)  # type: ignore
+            self.live.request = replace(request, lsl=False)  # type: ignore[call-arg, unused-ignore]
             self.sources.publish(True)
 
     def open_file(

@@ -1,14 +1,13 @@
 """Choosing a source and how it is read."""
 
-from typing import get_args
-
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 
 import monitor
-from monitor.device.source import Demo, LinkStatus, StreamInfo
+from monitor.device.setting import SENSORS
+from monitor.device.source import LinkStatus, StreamInfo
 from monitor.gui.reading_dialog import ReadingDialog, with_signal
 from monitor.live.request import SourceRequest
 from monitor.model.recording import ReadOptions
@@ -191,7 +190,7 @@ def test_there_is_a_demo_for_each_setting(window, connect):
     acts = window.acts
     for action in (acts.demo_pulse, acts.demo_ecg, acts.demo_both, acts.demo_max30102):
         action.trigger()
-    assert {board.request.demo for board in connect.boards} == set(get_args(Demo))
+    assert {board.request.demo for board in connect.boards} == set(SENSORS)
 
 
 def test_lab_streaming_layer_is_off_until_chosen_and_says_what_it_opens(

@@ -22,6 +22,8 @@ _BY_CAUSE = {
     "no waveform": "The board sends no waveform",
     "column": "The board does not send that column",
     "newer stream": "The board's firmware is too new",
+    "sensor": "The sensor does not answer",
+    "leads off": "Waiting for the electrodes",
     "disconnected": "Disconnected",
 }
 _CURED_BY_OUR_FIRMWARE = ("silent", "wrong baud", "foreign text", "no waveform", "newer stream")

@@ -52,7 +52,7 @@ class LivePanels:
         return _facts(follower, scope, info, session.transcript.baud)
 
     def _show_figures(self, scope: Scope, status: LinkStatus, stale: bool) -> None:
-        if status.state == "streaming" and status.message:  # its samples are held back
+        if status.state == "streaming" and status.message and not status.cause:  # samples wait
             self._view.withhold_rate("Please wait", "caution", status.message)
         elif status.state != "streaming" or stale:
             reason = "The port is closed." if status.released else "The board is not sending."

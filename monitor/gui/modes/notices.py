@@ -25,7 +25,9 @@ class Notices:
         assumed = " ".join(follower.assumptions) if in_front else ""
         set_up = actions.set_up if info and info.signal is None else None  # our firmware states it
         self.tell("assumed", assumed, "text", actions.cure_for(assumed), set_up)
-        troubled = follower.scope is not None and status.state != "streaming"
+        troubled = follower.scope is not None and (
+            status.state != "streaming" or bool(status.cause)
+        )
         link = status.message if troubled and (in_front or session.wants_recording) else ""
         self.tell("link", link, "caution", *next_steps(status, actions)[:_MOST_OFFERS])
         self.tell("fault", follower.fault, "alarm")
