@@ -11,7 +11,7 @@ from monitor.model.results import Analysis
 
 _FIGURES = (
     "stretch", "start_s", "end_s", "duration_s", "signal", "method", "sample_rate_hz", "samples",
-    "lost_samples", "heart_rate_bpm", "breaths_per_min",
+    "lost_samples", "heart_rate_bpm", "breaths_per_min", "pulse_arrival_ms",
 )  # fmt: skip
 _HRV = tuple(field.name for field in fields(Hrv))
 COLUMNS = ("file", *_FIGURES, "beats", *_HRV, "simulated", "assumptions", "warnings", "error")

@@ -29,6 +29,8 @@ def write(subject: Subject, path: Path) -> None:
             "quality": ["good" if trusted else "doubtful" for trusted in analysis.beat_trusted],
         }
         newer["label"] = list(analysis.beat_labels)
+        if analysis.beat_arrival_ms is not None:
+            newer["pulse_arrival_ms"] = _numbers(analysis.beat_arrival_ms, 2)
     else:
         times_s = facts.second_ends_s(analysis)
         columns = {

@@ -11,6 +11,10 @@ from monitor.model.results import Analysis
 from monitor.model.wording import clock
 
 DISCLAIMER = "Heart Monitor is not a medical device. Do not use it for diagnosis or treatment."
+ARRIVAL_NOTE = (
+    "Pulse arrival is the time from an R peak to the steepest rise of its pulse. "
+    "It is not a blood pressure."
+)
 
 
 def provenance(subject: Subject) -> list[str]:
@@ -64,7 +68,10 @@ def summary(subject: Subject) -> list[tuple[str, str]]:
 
 def other_figures(analysis: Analysis) -> list[tuple[str, str]]:
     """Those beside the heart rate and HRV, where there are any."""
-    rows = (("Breathing", analysis.breaths_per_min, "{:.1f} a minute"),)
+    rows = (
+        ("Breathing", analysis.breaths_per_min, "{:.1f} a minute"),
+        ("Pulse arrival", analysis.pulse_arrival_ms, "{:.0f} ms"),
+    )
     return [(label, form.format(value)) for label, value, form in rows if value is not None]
 
 

@@ -5,10 +5,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from scipy.ndimage import median_filter
 
 from monitor.dsp.spectrum import heart_spectrum
 from monitor.export import facts, style
-from monitor.export.axes import COLUMNS, legend, time_axis
+from monitor.export.axes import COLUMNS, dots, legend, time_axis
 from monitor.export.notes import one_line
 from monitor.export.rhythm_panels import bands, poincare, tachogram
 from monitor.export.subject import Subject
@@ -25,6 +26,8 @@ _SPECTRUM_S = 30  # long enough for a sharp peak, short enough for a steady rate
 _LONGEST_TRACE_S = 400  # beyond this the beats merge, and a pale band lets the shading show
 _SQUARE_ROW_HEIGHT = 1.5  # against the other rows, to give the Poincaré plot room
 _LEAST_RATE_SPAN_BPM = 20  # so that a steady rate looks steady
+_LEAST_ARRIVAL_SPAN_MS = 20
+_TREND_BEATS = 9  # about two breaths
 # label: (name, shape, fill)
 _BEAT_MARKS = {
     Label.NORMAL: ("beat", "o", style.ACCENT),
@@ -44,6 +47,10 @@ def signal_rows(analysis: Analysis) -> Rows:
 
 def spectrum_rows(analysis: Analysis) -> Rows:
     return [[spectrum]] if analysis.heart_rate_bpm and analysis.has_waveform else []
+
+
+def arrival_rows(analysis: Analysis) -> Rows:
+    return [] if analysis.pulse_arrival_ms is None else [[arrival]]
 
 
 def variability_rows(analysis: Analysis) -> Rows:
@@ -82,6 +89,21 @@ def rate(axes: Axes, subject: Subject) -> None:
     axes.plot(facts.second_ends_s(analysis), analysis.second_bpm, color=style.ACCENT, linewidth=1.3)
     _widen(axes, _LEAST_RATE_SPAN_BPM)
     time_axis(axes, analysis)
+
+
+def arrival(axes: Axes, subject: Subject) -> None:
+    analysis = subject.analysis
+    axes.set(title="Pulse arrival time (not a blood pressure)", ylabel="ms")
+    if analysis.beat_arrival_ms is not None:
+        dots(axes, analysis.beat_times_s, analysis.beat_arrival_ms)
+        known = np.isfinite(analysis.beat_arrival_ms)
+        trend_ms = np.full(len(known), np.nan)
+        trend_ms[known] = median_filter(analysis.beat_arrival_ms[known], _TREND_BEATS)
+        label = f"median of {_TREND_BEATS} beats"
+        axes.plot(analysis.beat_times_s, trend_ms, color=style.ACCENT, linewidth=1.3, label=label)
+    _widen(axes, _LEAST_ARRIVAL_SPAN_MS)
+    time_axis(axes, analysis)
+    legend(axes)
 
 
 def spectrum(axes: Axes, subject: Subject) -> None:

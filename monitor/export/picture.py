@@ -22,6 +22,7 @@ def write(subject: Subject, path: Path) -> None:
     analysis = subject.analysis
     rows = [
         *panels.signal_rows(analysis),
+        *panels.arrival_rows(analysis),
         *panels.spectrum_rows(analysis),
         *panels.variability_rows(analysis),
     ]

@@ -53,10 +53,12 @@ def write(subject: Subject, path: Path) -> None:
     def plot(rows: panels.Rows, row_in: float, description: str) -> str:
         return _image(rows, row_in, description, subject) if rows else ""
 
+    arrival = plot(panels.arrival_rows(analysis), 1.7, "The pulse arrival time of each beat")
     sections = {
         "Signal": plot(panels.signal_rows(analysis), 1.7, "The signal and its heart rate"),
         "Markers": _markers(analysis),
         "Between markers": _stretches(subject.stretches),
+        "Pulse arrival": arrival and arrival + _paragraph(facts.ARRIVAL_NOTE),
         "Spectrum": _figures(facts.fit_rows(analysis))
         + plot(panels.spectrum_rows(analysis), 1.9, "The spectrum"),
         "Heart-rate variability": _variability(analysis)

@@ -39,7 +39,7 @@ def _cells(part: Analysis) -> dict[str, str]:
         "LF/HF": _number(hrv.get("lf_hf_ratio"), mark, decimals=2),
         "Left out (%)": _number(hrv.get("excluded_percent")),
         "Breaths/min": _number(part.breaths_per_min),
-    }
+    } | ({} if part.beat_arrival_ms is None else {"Arrival (ms)": _number(part.pulse_arrival_ms)})
 
 
 def _number(value: float | None, mark: str = "", decimals: int = 1) -> str:

@@ -2,16 +2,15 @@
 
 from monitor.model.block import Floats
 
-_FIRST_SPAN_S = 10.0
 _FEWEST_SAMPLES = 10
 
 
 class Viewport:
-    def __init__(self, duration_s: float, rate_hz: float) -> None:
+    def __init__(self, duration_s: float, rate_hz: float, span_s: float) -> None:
         self.duration_s = duration_s
-        self._narrowest_s = _FEWEST_SAMPLES / rate_hz
+        self._narrowest_s = min(_FEWEST_SAMPLES / rate_hz, duration_s)
         self.start_s = self.cursor_s = 0.0
-        self.span_s = min(_FIRST_SPAN_S, duration_s)
+        self.span_s = min(span_s, duration_s)
         self.selection_s: tuple[float, float] | None = None
 
     @property
@@ -28,10 +27,9 @@ class Viewport:
             self._start_at(self.cursor_s - self.span_s / 2)
 
     def follow(self, time_s: float, widest_s: float) -> None:
-        """While playing: the cursor runs to the right edge, and then the view scrolls."""
+        """While playing, the cursor is the right edge."""
         self.cursor_s, self.span_s = time_s, min(self.span_s, widest_s)
-        if not self.start_s <= time_s <= self.start_s + self.span_s:
-            self._start_at(time_s - self.span_s)
+        self._start_at(time_s - self.span_s)
 
     def step(self, beats_s: Floats, direction: int) -> None:
         if direction > 0:

@@ -8,6 +8,7 @@ from monitor.dsp.choices import Choices
 from monitor.model.errors import MonitorError
 from monitor.model.recording import ReadOptions
 from monitor.review.document import open_document
+from monitor.review.edits import add_beat, remove_beat
 from monitor.storage.corrections import FORMAT_NAME, corrections_path
 from tests.samples import simulated, write_recording
 
@@ -18,7 +19,7 @@ def opened(path, rate_hz=None, signal=None):
 
 def without_a_beat(path, **options):
     document = opened(path, **options)
-    document.remove_beat(document.analysis.beat_times_s[10])
+    remove_beat(document, document.analysis.beat_times_s[10])
     return document
 
 
@@ -40,7 +41,7 @@ def both(tmp_path):
 
 def test_saved_corrections_are_used_and_said_but_not_live(pulse):
     before = monitor.analyze(pulse)
-    without_a_beat(pulse).add_beat(before.beat_times_s[20] + 0.4)
+    add_beat(without_a_beat(pulse), before.beat_times_s[20] + 0.4)
     after = monitor.analyze(pulse)
     expected_s = np.sort([*np.delete(before.beat_times_s, 10), before.beat_times_s[20] + 0.4])
     assert after.beat_times_s == pytest.approx(expected_s, abs=0.1)
@@ -54,7 +55,7 @@ def test_each_channel_keeps_its_own_corrections(both):
     without_a_beat(both, rate_hz=250, signal="ppg")
     assert is_refused(monitor.analyze(both, 250, signal="ecg"))
     ecg = without_a_beat(both, rate_hz=250, signal="ecg")
-    ecg.remove_beat(ecg.analysis.beat_times_s[20])
+    remove_beat(ecg, ecg.analysis.beat_times_s[20])
     assert monitor.analyze(both, 250, signal="ppg").beats_removed == 1
     assert monitor.analyze(both, 250, signal="ecg").beats_removed == 2
 
@@ -99,6 +100,6 @@ def test_a_second_window_does_not_overwrite_the_first_one_s_changes(pulse):
     second = opened(pulse)
     without_a_beat(pulse)
     with pytest.raises(MonitorError, match="has changed"):
-        second.remove_beat(second.analysis.beat_times_s[20])
+        remove_beat(second, second.analysis.beat_times_s[20])
     assert second.analysis.beats_removed == 0
     assert monitor.analyze(pulse).beats_removed == 1

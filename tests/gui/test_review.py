@@ -94,8 +94,7 @@ def test_a_selection_has_its_own_rate_hrv_and_spectrum(window, show, path, qtbot
     qtbot.mouseRelease(overview.viewport(), LEFT, pos=spot(overview, 120))
     assert review.viewport.selection_s == pytest.approx((80, 120), abs=0.3)
     assert window.dashboard.rate.number.text() == "100"
-    assert review.summary.hrv.mean_rr_ms == pytest.approx(600, abs=5)
-    assert window.dashboard.hrv.figures[1].text().startswith(f"{review.summary.hrv.mean_rr_ms:.0f}")
+    assert float(window.dashboard.hrv.figures.labels[1].text()[:3]) == pytest.approx(600, abs=5)
     assert 60 * window.dashboard.spectrum.spectrum.peak_hz == pytest.approx(100, abs=2)
     qtbot.keyClick(window, Qt.Key.Key_Escape)
     assert window.dashboard.rate.state.text() == "Whole recording"
@@ -140,8 +139,9 @@ def test_each_method_shows_its_stages_on_a_laptop_screen(window, show, tmp_path,
         window.acts.stages.trigger()
         assert not window.grab().isNull()
         assert len(window.dashboard.waveform.frame.curves) > window.acts.stages.isChecked()
-        assert window.minimumSizeHint().height() <= 700
-        assert window.minimumSizeHint().width() <= 1366
+        least = window.dashboard.instrument.widget().minimumSizeHint()
+        assert least.height() <= 560  # with the bars around it, 700
+        assert least.width() <= 1340
 
 
 def test_an_ambiguous_file_is_asked_about_with_a_preview(window, show, tmp_path, until):

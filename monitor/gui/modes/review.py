@@ -1,4 +1,4 @@
-"""The window while a recording is open: seeking, playing, selecting and correcting."""
+"""The window while a recording is open: seeking, playing and selecting."""
 
 from __future__ import annotations
 
@@ -11,25 +11,27 @@ from PySide6.QtCore import QObject, Qt, QTimer
 
 from monitor.dsp.methods import find_method
 from monitor.gui.actions import Actions
-from monitor.gui.dashboard import SPECTROGRAM_TAB, SPEEDS, Dashboard
+from monitor.gui.dashboard import SPEEDS, Dashboard
+from monitor.gui.modes.review_editing import Editing
+from monitor.gui.modes.review_figures import ReviewFigures, rates
+from monitor.gui.modes.review_marks import ReviewMarks
 from monitor.gui.modes.scope_view import WIDEST_RUNNING_S, ScopeView
 from monitor.gui.plots.base import Gestures
+from monitor.gui.widgets import button
 from monitor.live.frame import RAW_ONLY
-from monitor.live.traces import Curve, thin
-from monitor.model.curves import Trace
-from monitor.model.errors import MonitorError
-from monitor.model.verdicts import Quality
+from monitor.model.verdicts import Label, Quality
 from monitor.model.wording import clock
 from monitor.review.viewport import Viewport
 
 if TYPE_CHECKING:
-    from monitor.review.document import Document, SpanSummary
+    from monitor.review.document import Document
     from monitor.review.player import Player
 
 _FRAME_MS = 33
 _LONGEST_STEP_S = 0.25  # after a stall, playing goes on from where it was
 _RAW_BELOW_S = 1.0  # zoomed in this far, the samples themselves are what is wanted
-_RATE_POINTS = 2000
+_BEAT_SPAN_S = 10.0  # a beat that is gone to is shown at least this close
+_LIST_SPAN_S = 60.0  # the first view of a list of intervals
 
 
 class ReviewMode(QObject):
@@ -38,22 +40,34 @@ class ReviewMode(QObject):
         self._dashboard, self._actions, self._view = dashboard, actions, view
         self.document: Document | None = None
         self.player: Player | None = None
-        self.viewport = Viewport(1.0, 1.0)
-        self.summary: SpanSummary | None = None
+        self.viewport = Viewport(1.0, 1.0, 1.0)
         self.speed = 1.0
+        self.next_odd = actions.add("Next ectopic or doubtful beat", "Shift+Right")
+        self.previous_odd = actions.add("Previous ectopic or doubtful beat", "Shift+Left")
+        place = actions.review_menu.index(actions.page_back)
+        actions.review_menu[place:place] = [self.previous_odd, self.next_odd]
+        self.editing = editing = Editing(self, dashboard, actions)
+        self.figures = ReviewFigures(
+            dashboard, actions, view, editing.add_marker, editing.edit_marker
+        )
+        self.marks = ReviewMarks(dashboard, actions)
+        actions.review_menu.append(self.marks.measure)
+        dashboard.review_tools.addWidget(button(self.marks.measure))
         self._shading = np.empty(0, np.int8)
         self._ticked_s = 0.0
         self._timer = QTimer(self, interval=_FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
         self._connect()
         self.set_speed(1.0)
-        self._enable()
+        self.close()
 
     def _connect(self) -> None:
         actions, dashboard = self._actions, self._dashboard
         handlers: dict[object, Callable[[], None]] = {
             actions.previous_beat: lambda: self.step(-1),
             actions.next_beat: lambda: self.step(1),
+            self.previous_odd: lambda: self.step(-1, odd=True),
+            self.next_odd: lambda: self.step(1, odd=True),
             actions.page_back: lambda: self._page(-1),
             actions.page_on: lambda: self._page(1),
             actions.to_start: lambda: self.seek(0),
@@ -63,17 +77,15 @@ class ReviewMode(QObject):
             actions.zoom_all: lambda: self.zoom(np.inf),
             actions.select_view: lambda: self.select(*self.viewport.shown_s),
             actions.select_none: lambda: self.select(0, 0),
-            actions.add_beat: lambda: self.correct(add=True),
-            actions.remove_beat: lambda: self.correct(add=False),
-            actions.undo: lambda: self._edit(lambda document: document.undo()),
-            actions.redo: lambda: self._edit(lambda document: document.redo()),
+            self.marks.measure: lambda: self._stop_and_draw(),
         }
         for action in actions.all:
             if action in handlers:
                 action.triggered.connect(handlers[action])
         dashboard.speed.activated.connect(lambda index: self.set_speed(SPEEDS[index]))
-        dashboard.tabs.currentChanged.connect(self._draw_spectrogram)
         dashboard.waveform.lane_added.connect(self._connect_lane)
+        self.figures.picked.connect(self.go_to_beat)
+        self.figures.selecting.connect(self.select)
         overview = dashboard.overview.gestures
         overview.clicked.connect(self.seek)
         overview.dragged.connect(lambda _, to_s: self.seek(to_s))
@@ -82,24 +94,31 @@ class ReviewMode(QObject):
 
     def _connect_lane(self, lane: Gestures) -> None:
         lane.clicked.connect(lambda time_s: self.seek(time_s, centre=False))
-        lane.double_clicked.connect(self._toggle_beat)
+        lane.double_clicked.connect(self.editing.toggle_beat)
         lane.dragged.connect(self._pan)
         lane.selecting.connect(self.select)
         lane.zoomed.connect(lambda about_s, factor: self.zoom(factor, about_s))
 
     def open(self, document: Document, keep_place: bool) -> None:
         playing = self.player is not None and keep_place
-        self.pause()
-        self.document = document
+        self._timer.stop()
+        self.document, self.player = document, None
         if not keep_place:
-            self.viewport = Viewport(document.recording.duration_s, document.recording.rate_hz)
+            span_s = _BEAT_SPAN_S if document.analysis.has_waveform else _LIST_SPAN_S
+            self.viewport = Viewport(
+                document.analysis.duration_s, document.recording.rate_hz, span_s
+            )
+        if not document.analysis.has_waveform:
+            self._actions.stages.setChecked(False)
         self.redraw()
         if playing:
             self.play()
 
     def close(self) -> None:
         self._timer.stop()
-        self.document = self.player = self.summary = None
+        self.document = self.player = None
+        self.figures.show(None)
+        self.marks.hide()
         self._view.forget_history()
         self._enable()
 
@@ -118,35 +137,48 @@ class ReviewMode(QObject):
     def play(self) -> None:
         from monitor.review.player import Player
 
-        if self.document is None:
+        if self.document is None or not self.document.analysis.has_waveform:
             return
         if self.viewport.cursor_s >= self.viewport.duration_s:
             self.viewport.cursor_s = 0.0
         self.player = Player(self.document, self.viewport.cursor_s)
+        self.viewport.follow(self.player.position_s, WIDEST_RUNNING_S)
+        self._dashboard.waveform.hide_review_marks()  # the running strip covers them
+        self.marks.hide()
         self._ticked_s = time.monotonic()
         self._timer.start()
         self._draw_view()
 
     def pause(self) -> None:
         if self.player is not None:
-            self._timer.stop()
-            self.player = None
-            self._draw_view()
-            self._draw_summary()
+            self._stop_and_draw()
+
+    def _stop_and_draw(self) -> None:
+        self._timer.stop()
+        was_playing, self.player = self.player is not None, None
+        self._draw_view()
+        if was_playing:
+            self.figures.draw_rate()
 
     def seek(self, time_s: float, centre: bool = True) -> None:
         self.viewport.seek(time_s, centre)
         if self.player is not None and self.viewport.cursor_s < self.viewport.duration_s:
             self.play()
         else:
-            self.pause()
-            self._draw_view()
+            self._stop_and_draw()
 
-    def step(self, direction: int) -> None:
+    def go_to_beat(self, time_s: float) -> None:
+        if self.document is not None and self.document.analysis.has_waveform:
+            self.viewport.span_s = min(self.viewport.span_s, _BEAT_SPAN_S)
+        self.viewport.seek(time_s)
+        self._stop_and_draw()
+
+    def step(self, direction: int, odd: bool = False) -> None:
         if self.document is not None:
-            self.pause()
-            self.viewport.step(self.document.analysis.beat_times_s, direction)
-            self._draw_view()
+            analysis = self.document.analysis
+            chosen = analysis.beat_label_codes != Label.NORMAL if odd else slice(None)
+            self.viewport.step(analysis.beat_times_s[chosen], direction)
+            self._stop_and_draw()
 
     def zoom(self, factor: float, about_s: float | None = None) -> None:
         self.viewport.zoom(factor, about_s)
@@ -155,138 +187,94 @@ class ReviewMode(QObject):
         self._draw_view()
 
     def select(self, from_s: float, to_s: float, finished: bool = True) -> None:
-        self.pause()
         self.viewport.select(from_s, to_s)
-        self._draw_view()
-        if finished:
-            self._summarise()
-
-    def correct(self, add: bool) -> None:
-        def change(document: Document) -> None:
-            cursor_s = self.viewport.cursor_s
-            if add and not document.add_beat(cursor_s):
-                raise MonitorError("There is a beat here already. Click where one is missing.")
-            if not add and not document.remove_beat(cursor_s):
-                raise MonitorError("There is no beat at the cursor. Click on one first.")
-
-        self._edit(change)
-
-    def _toggle_beat(self, time_s: float) -> None:
-        if self.document is not None and self.document.has_beats:
-            self.viewport.seek(time_s, centre=False)
-            self.correct(add=self.document.beat_near(time_s, within_s=0.12) is None)
-
-    def _edit(self, change: Callable[[Document], None]) -> None:
-        if self.document is None:
-            return
-        self.pause()
-        try:
-            change(self.document)
-        except MonitorError as error:
-            self._dashboard.banner.say(str(error), "caution")
-        self.redraw()
+        if finished and self.document is not None:
+            self.figures.show(self.document, self.viewport.selection_s)
+            self.figures.draw_rate()
+        self._stop_and_draw()
 
     def _page(self, direction: int) -> None:
         self.seek(self.viewport.cursor_s + direction * self.viewport.span_s)
 
     def _pan(self, from_s: float, to_s: float) -> None:
-        self.pause()
         self.viewport.pan(from_s - to_s)
-        self._draw_view()
+        self._stop_and_draw()
 
     def _tick(self) -> None:
-        if self.player is None:
+        if self.player is None or self.document is None:
             return
         before_s, self._ticked_s = self._ticked_s, time.monotonic()
         self.player.advance(min(self._ticked_s - before_s, _LONGEST_STEP_S) * self.speed)
         self.viewport.follow(self.player.position_s, WIDEST_RUNNING_S)
-        self._view.listen(self.player.scope)
-        self._draw_view()
+        scope = self.player.scope
+        self._view.listen(scope)
+        self._view.play(scope, self.viewport.span_s, self.document.analysis.markers)
         if self.player.ended:
             self.pause()
+        elif self._view.panels_due(scope):
+            self._view.draw_rate(scope)
+            self._draw_place()
 
     def redraw(self) -> None:
         if self.document is None:
             return
         dashboard, analysis = self._dashboard, self.document.analysis
         dashboard.show_instrument(reviewing=True, stages=self._actions.stages.isChecked())
-        dashboard.filters.show_method(find_method(analysis.method), self.document.filters)
+        if analysis.has_waveform:
+            dashboard.filters.show_method(find_method(analysis.method), self.document.filters)
         self._shading = self.document.shading
-        whole_s = (0.0, analysis.duration_s)
         dashboard.overview.draw_recording(
-            self._rates(whole_s), analysis.duration_s, self._shading, analysis.markers
+            rates(analysis), analysis.duration_s, self._shading, analysis.markers
         )
-        self._summarise()
+        self.figures.show(self.document, self.viewport.selection_s)
+        self.figures.draw_rate()
         self._draw_view()
 
-    def _rates(self, span_s: tuple[float, float]) -> Curve:
-        bpm = self.document.analysis.second_bpm if self.document else np.empty(0)
-        return thin(Trace(1.0, 1.0, bpm), *span_s, _RATE_POINTS)
-
-    def _summarise(self) -> None:
-        if self.document is not None:
-            self.summary = self.document.summary(self.viewport.selection_s)
-            self._dashboard.hrv.draw(self.summary, self.viewport.summarised_s)
-            self._draw_spectrogram()
-            self._draw_summary()
-
-    def _draw_spectrogram(self) -> None:
-        if self.document is not None and self._dashboard.tabs.currentIndex() == SPECTROGRAM_TAB:
-            span_s = self.viewport.summarised_s
-            spectra = self.document.spectra(*span_s)
-            self._dashboard.spectrogram.draw_spectra(spectra, self._rates(span_s), span_s)
-
-    def _draw_summary(self) -> None:
-        summary, selection_s = self.summary, self.viewport.selection_s
-        if self.document is None or summary is None or self.player is not None:
-            return
-        analysis = self.document.analysis
-        title = " to ".join(map(clock, selection_s)) if selection_s else "Whole recording"
-        facts = ["No trustworthy pulse" if summary.bpm is None else f"Mean {summary.bpm:.1f} bpm"]
-        if self.document.has_beats:
-            facts.append(f"{len(summary.beat_times_s):,} beats")
-        hint = ", ".join(facts)
-        if analysis.beats_added or analysis.beats_removed:
-            hint += f"\nCorrected: {analysis.beats_added} added, {analysis.beats_removed} removed"
-        self._dashboard.rate.show_rate(summary.bpm, title, "text", hint)
-        self._dashboard.spectrum.draw(summary.spectrum)
-
     def _draw_view(self) -> None:
-        document, viewport, dashboard = self.document, self.viewport, self._dashboard
-        if document is None:
+        if self.document is None:
             return
-        analysis = document.analysis
-        if self.player is not None:
-            self._view.draw_waveform(
-                self.player.scope, viewport.shown_s, analysis.markers, live=False
-            )
-            self._view.draw_rate(self.player.scope)
-            dashboard.caption.setText("Playing, as the live monitor sees it")
+        if self.player is None:
+            self._draw_still(self.document)
         else:
-            stages = self._view.stages_for(analysis.signal)
-            if stages and (viewport.span_s < _RAW_BELOW_S or document.recording.digitized):
-                stages = RAW_ONLY
-            points = dashboard.waveform.points
-            frame = document.detail.frame(analysis, viewport.shown_s, points, stages)
-            self._view.draw_frame(frame, analysis.markers)
-            dashboard.caption.setText("Scroll to zoom  ·  drag to move  ·  Shift-drag to select")
-        dashboard.waveform.show_review_marks(self._shading, viewport.cursor_s, viewport.selection_s)
-        dashboard.overview.overlay.show_pointer(viewport.cursor_s, viewport.selection_s)
-        dashboard.overview.show_view(viewport.shown_s)
-        quality = Quality(self._shading[min(int(viewport.cursor_s), len(self._shading) - 1)])
-        state = "" if quality == Quality.GOOD else f"  ·  {quality.label}"  # names the shading
-        dashboard.position.setText(
-            f"{clock(viewport.cursor_s)} / {clock(viewport.duration_s)}{state}"
-        )
+            scope, markers = self.player.scope, self.document.analysis.markers
+            self._view.play(scope, self.viewport.span_s, markers, afresh=True)
+            self._view.draw_rate(scope)
+            self._dashboard.caption.setText("Playing, as the live monitor sees it")
+        self._draw_place()
         self._actions.pause.setIconText("Play" if self.player is None else "Pause")
-        self._actions.pause.setEnabled(True)
         self._enable()
+
+    def _draw_still(self, document: Document) -> None:
+        analysis, viewport, waveform = document.analysis, self.viewport, self._dashboard.waveform
+        stages = self._view.stages_for(analysis.signal) if analysis.has_waveform else None
+        if stages and (viewport.span_s < _RAW_BELOW_S or document.recording.digitized):
+            stages = RAW_ONLY
+        frame = document.detail.frame(analysis, viewport.shown_s, waveform.points, stages)
+        self._view.draw_frame(frame, analysis.markers)
+        waveform.show_review_marks(self._shading, viewport.cursor_s, viewport.selection_s)
+        self.marks.draw(document, frame, viewport.cursor_s)
+        self.figures.show_pointer(viewport.cursor_s, viewport.selection_s)
+        self._dashboard.caption.setText("Scroll to zoom  ·  drag to move  ·  Shift-drag to select")
+
+    def _draw_place(self) -> None:
+        viewport, overview = self.viewport, self._dashboard.overview
+        overview.overlay.show_pointer(viewport.cursor_s, viewport.selection_s)
+        overview.show_view(viewport.shown_s)
+        words = [f"{clock(viewport.cursor_s)} / {clock(viewport.duration_s)}"]
+        if self.document is not None and self.player is None:
+            words += self.document.words_for(viewport.cursor_s)
+        quality = Quality(self._shading[min(int(viewport.cursor_s), len(self._shading) - 1)])
+        words += [quality.label] * (quality != Quality.GOOD)  # names the shading
+        self._dashboard.position.setText("  ·  ".join(words))
 
     def _enable(self) -> None:
         document, actions = self.document, self._actions
         for action in actions.navigation:
             action.setEnabled(document is not None)
-        for action in actions.beat_work:
-            action.setEnabled(document is not None and document.has_beats)
-        actions.undo.setEnabled(document is not None and document.can_undo)
-        actions.redo.setEnabled(document is not None and document.can_redo)
+        for action in (self.previous_odd, self.next_odd):
+            action.setEnabled(document is not None and document.analysis.has_beats)
+        waveform = document is None or document.analysis.has_waveform
+        for action in (actions.pause, actions.raw, actions.stages):
+            action.setEnabled(waveform)
+        self.marks.measure.setEnabled(document is not None and waveform)
+        self.editing.enable()

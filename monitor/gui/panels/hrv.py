@@ -1,71 +1,108 @@
-"""HRV figures beside the tachogram and the Poincaré plot."""
+"""Heart-rate variability: a small panel for every review, and a view with room."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QBoxLayout, QWidget
 
-from monitor.gui.plots.base import Plot, tinted
-from monitor.gui.plots.ink import Dots
+from monitor.gui.plots.base import Plot
+from monitor.gui.plots.corrections import LEGEND
+from monitor.gui.plots.intervals import Bands, Poincare, Tachogram
 from monitor.gui.theme import Theme
-from monitor.gui.widgets import Label, column, row
+from monitor.gui.widgets import Card, Label, button, column, row
+from monitor.model.results import Analysis
 
-if TYPE_CHECKING:
-    from monitor.review.document import SpanSummary
+_MAIN_FIGURES = ("Mean RR", "SDNN", "RMSSD", "pNN50", "LF/HF", "Left out")
 
-_MOST_POINTS = 3000
-_FIRST_ROWS = 6
+
+class Figures(QWidget):
+    """Names and values, in as many pairs of columns as keep them low."""
+
+    def __init__(self, columns: int) -> None:
+        super().__init__()
+        self.labels = [Label(tone=tone, scale=0.9) for tone in ("muted", "text") * columns]
+        for index, label in enumerate(self.labels):
+            side = Qt.AlignmentFlag.AlignRight if index % 2 else Qt.AlignmentFlag.AlignLeft
+            label.setAlignment(Qt.AlignmentFlag.AlignTop | side)
+            label.setContentsMargins(0, 0, 10 * (index % 2), 0)
+        self.setLayout(row(*self.labels))
+        self.rows: list[tuple[str, str]] = []
+
+    def show_rows(self, rows: list[tuple[str, str]], tone: str) -> None:
+        self.rows = rows
+        height = -(-2 * len(rows) // len(self.labels))
+        for index, label in enumerate(self.labels):
+            part = rows[index // 2 * height :][:height]
+            label.show_text(
+                "\n".join(cells[index % 2] for cells in part), tone if index % 2 else None
+            )
+
+
+def _titled(title: str, plot: Plot, note: str = "") -> QBoxLayout:
+    labels = [Label(text, "muted", 0.9).shrinkable() for text in (title, note)]
+    made = column(row(labels[0], None, labels[1]), (plot, 1))
+    made.setSpacing(0)
+    return made
+
+
+def _show_figures(analysis: Analysis, figures: Figures, remark: Label, main: bool) -> None:
+    from monitor.dsp.rhythm.hrv import describe_hrv
+    from monitor.export.facts import hrv_remarks
+
+    rows = describe_hrv(analysis.hrv) if analysis.hrv else []
+    doubted = analysis.hrv is not None and analysis.hrv.caution is not None
+    shown = [cells for cells in rows if cells[0] in _MAIN_FIGURES or not main]
+    figures.show_rows(shown, "caution" if doubted else "text")
+    remark.show_text(" ".join(hrv_remarks(analysis)), "caution" if doubted else "muted")
+    remark.setVisible(bool(remark.text()))
 
 
 class HrvPanel(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        # Two columns of names and values, so that the figures fit a laptop's screen.
-        self.figures = [Label(tone=tone, scale=0.9) for tone in ("muted", "text") * 2]
-        for index, label in enumerate(self.figures):
-            side = Qt.AlignmentFlag.AlignRight if index % 2 else Qt.AlignmentFlag.AlignLeft
-            label.setAlignment(Qt.AlignmentFlag.AlignTop | side)
-        self._tachogram, self._poincare = Plot(), Plot(timed=False)
-        self._intervals = self._tachogram.add(pg.PlotCurveItem())
-        self._pairs = self._poincare.add(Dots(4))
-        self._identity = self._poincare.add(pg.InfiniteLine(angle=45))
-        tachogram = column(Label("Tachogram, ms", "muted", 0.9), self._tachogram)
-        poincare = column(Label("Poincaré plot, ms", "muted", 0.9), self._poincare)
-        for values in self.figures[1::2]:
-            values.setContentsMargins(0, 0, 12, 0)
-        self.setLayout(row(*self.figures, (tachogram, 3), (poincare, 2)))
+        self.figures, self.remark = Figures(1), Label(tone="muted", scale=0.9).wrapped()
+        self.tachogram, self.poincare = Tachogram(), Poincare()
+        plots = row(
+            self.figures,
+            (_titled("Tachogram, ms", self.tachogram), 2),
+            (_titled("Poincaré plot, ms", self.poincare), 1),
+        )
+        layout = column((plots, 1), self.remark)
+        layout.setSpacing(0)
+        self.setLayout(layout)
         self.setContentsMargins(0, 4, 0, 0)
 
     def set_theme(self, theme: Theme) -> None:
-        self._tachogram.set_theme(theme)
-        self._poincare.set_theme(theme)
-        self._intervals.setPen(theme.trace)
-        self._pairs.set_colour(tinted(theme.trace, 150))
-        self._identity.setPen(theme.border)
+        self.tachogram.set_theme(theme)
+        self.poincare.set_theme(theme)
 
-    def draw(self, summary: SpanSummary, span_s: tuple[float, float]) -> None:
-        from monitor.dsp.rhythm.hrv import describe_hrv, poincare_pairs_ms
-        from monitor.live.traces import thin
-        from monitor.model.curves import Trace
+    def draw(self, analysis: Analysis) -> None:
+        _show_figures(analysis, self.figures, self.remark, main=True)
+        self.tachogram.draw(analysis)
+        self.poincare.draw(analysis)
 
-        rows = describe_hrv(summary.hrv) if summary.hrv else [("Too few good beats", "")]
-        for index, label in enumerate(self.figures):
-            half = rows[_FIRST_ROWS:] if index >= 2 else rows[:_FIRST_ROWS]
-            label.setText("\n".join(cells[index % 2] for cells in half))
-        intervals_ms = np.where(summary.usable, 1000 * np.diff(summary.beat_times_s), np.nan)
-        by_beat = thin(Trace(0, 1, intervals_ms), 0, len(intervals_ms), _MOST_POINTS)
-        times_s = summary.beat_times_s[1:][
-            np.minimum(by_beat.times_s, len(intervals_ms) - 1).astype(int)
-        ]
-        self._intervals.setData(times_s, by_beat.values, connect="finite")
-        self._tachogram.show_range(xRange=span_s)
-        self._tachogram.fit_values(intervals_ms)
-        before_ms, after_ms = poincare_pairs_ms(summary.beat_times_s, summary.usable)
-        step = 1 + len(before_ms) // _MOST_POINTS
-        self._pairs.place(before_ms[::step], after_ms[::step])
-        self._poincare.fit_values(intervals_ms)
-        self._poincare.show_range(xRange=tuple(self._poincare.gestures.viewRange()[1]))
+
+class HrvView(Card):
+    def __init__(self, *actions: QAction) -> None:
+        self.figures, self.remark = Figures(2), Label(tone="muted", scale=0.9).wrapped()
+        self.tachogram, self.poincare, self.bands = Tachogram(), Poincare(), Bands()
+        self.title = Label(bold=True).shrinkable()
+        hint = f"{LEGEND}  ·  click to go to a beat  ·  Shift-drag to select"
+        spectrum = _titled("Spectrum of the intervals, ms²/Hz over Hz", self.bands)
+        words = column(
+            self.title, self.figures, self.remark, None, row(*map(button, actions), None)
+        )
+        words.setSpacing(4)
+        left = column(_titled("Tachogram, ms", self.tachogram, hint), spectrum)
+        super().__init__(
+            (row(words, (left, 2), (_titled("Poincaré plot, ms", self.poincare), 1)), 1)
+        )
+
+    def set_theme(self, theme: Theme) -> None:
+        for plot in (self.tachogram, self.poincare, self.bands):
+            plot.set_theme(theme)
+
+    def draw(self, analysis: Analysis, title: str) -> None:
+        self.title.setText(f"HRV: {title[0].lower()}{title[1:]}")
+        _show_figures(analysis, self.figures, self.remark, main=False)
+        for plot in (self.tachogram, self.poincare, self.bands):
+            plot.draw(analysis)
