@@ -7,7 +7,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 from monitor.device.waveforms import SimulatedHeart
@@ -32,16 +31,15 @@ def write_simulated(path: str | Path, signal: Signal, seconds: int) -> None:
 
 
 def measure(*arguments: str | Path) -> tuple[float, float]:
-    """The best wall time in s of a Python process, and its peak memory in MB."""
+    """The least processor time in s of a Python process, and its peak memory in MB."""
     runs = []
     for _ in range(REPEATS):
-        started_s = time.perf_counter()
         with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL) as process:
             _, status, usage = os.wait4(process.pid, 0)
         if status:
             raise SystemExit(f"{arguments} failed")
         unit = 1 if sys.platform == "darwin" else 1024
-        runs.append((time.perf_counter() - started_s, usage.ru_maxrss * unit / 1e6))
+        runs.append((usage.ru_utime + usage.ru_stime, usage.ru_maxrss * unit / 1e6))
     return min(runs)
 
 
