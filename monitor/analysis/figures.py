@@ -100,9 +100,8 @@ def _hrv(analysis: Analysis) -> Hrv | None:
     left_out = ~(np.append(counted, False) | np.append(False, counted))
     excluded = touching(times_s, times_s, analysis.excluded_s)
     by_label = np.bincount(analysis.beat_label_codes[left_out & ~excluded], minlength=len(Label))
-    caution = caution_for(
-        analysis.beat_clock_s, analysis.interval_usable, analysis.beat_label_codes
-    )
+    labels = np.where(excluded, np.int8(Label.NORMAL), analysis.beat_label_codes)
+    caution = caution_for(analysis.beat_clock_s, analysis.interval_usable, labels)
     return replace(
         hrv,
         caution=caution.sentence if caution else None,

@@ -99,7 +99,7 @@ def analyze(
 
 def detect_beats(samples: ArrayLike, rate_hz: float, signal: Signal = "ecg") -> NDArray[np.int64]:
     """The sample index of each beat, by the signal's default method. Empty without a heart."""
-    pipeline = Pipeline(rate_hz, signal, hindsight=True, rhythm=None)
+    pipeline = Pipeline(rate_hz, signal, hindsight=True, rhythm=None, beats_only=True)
     block = as_block(samples)
     pipeline.push(block)
     pipeline.finish()

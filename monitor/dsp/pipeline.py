@@ -28,7 +28,8 @@ class Pipeline:
     output for drawing. With `hindsight`, the pipeline keeps what `review` needs; without it,
     memory stays flat. `first_sample` is the input's place in a stream that began earlier. The
     method gets its samples `batch_s` at a time, which is cheaper and finds the same. `rhythm`
-    says which updates get a breathing rate; with None, the beats' shapes are not kept either.
+    says which updates get a breathing rate; with None, the beats' shapes are not kept either. With
+    `beats_only`, only the beat times of `review` are meant to be used.
     """
 
     def __init__(
@@ -44,12 +45,13 @@ class Pipeline:
         batch_s: float = 0.0,
         full_scale: float | None = None,
         rhythm: Literal["live", "review"] | None = "live",
+        beats_only: bool = False,
     ) -> None:
         self.rate_hz = check_rate(rate_hz)
         self.method = find_method(method, signal)
         self.lead_off = False  # at the latest sample
         self._setup = Setup(
-            self.rate_hz, filters or FilterSettings(), traces, hindsight, full_scale
+            self.rate_hz, filters or FilterSettings(), traces, hindsight, full_scale, beats_only
         )
         self._splitter = GapSplitter(self.rate_hz, first_sample)
         self._live = Ledger(self.method.finds_beats, self.rate_hz, first_sample)

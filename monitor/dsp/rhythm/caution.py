@@ -8,6 +8,7 @@ from monitor.model.block import Bools, Floats
 from monitor.model.verdicts import Codes, Label
 
 _LEAST_NORMAL = 0.8  # of the beats in a good signal
+_LEAST_OF_ALL = 0.5  # an irregular pulse can pass for a poor signal
 _LEAST_INTERVALS = 10
 _GROUP = 48  # intervals that are judged together
 _ERRATIC_STEP = 0.07  # the median change from one interval to the next, as a share
@@ -29,9 +30,12 @@ def caution_for(clock_s: Floats, usable: Bools, labels: Codes) -> Caution | None
     if _is_erratic(np.diff(clock_s)[usable]):
         return Caution.IRREGULAR
     normal = labels == Label.NORMAL
-    if np.count_nonzero(usable & normal[1:] & normal[:-1]) < _LEAST_INTERVALS:
-        return Caution.FEW_NORMAL
-    return Caution.FEW_NORMAL if normal[1:][usable].mean() < _LEAST_NORMAL else None
+    enough = (
+        np.count_nonzero(usable & normal[1:] & normal[:-1]) >= _LEAST_INTERVALS
+        and normal[1:][usable].mean() >= _LEAST_NORMAL
+        and normal.mean() >= _LEAST_OF_ALL
+    )
+    return None if enough else Caution.FEW_NORMAL
 
 
 def _is_erratic(intervals_s: Floats) -> bool:

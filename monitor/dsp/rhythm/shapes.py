@@ -15,6 +15,7 @@ _PULSE_S = tuple(np.linspace(-0.12, 0.24, 13))  # from the upstroke
 _PULSE_BLUR_S = 0.025
 _GROUP_BEATS = 100  # so many share a template: more than twice a long run of ectopic beats
 _LEAST_BEATS = 8
+_BEATS_AT_ONCE = 4000
 _GAINS = (0.7, 1.4)  # breathing scales a beat this much without changing its kind
 _LEAST_MISFIT = 0.06  # of the template's size: a clean signal makes no smaller change telling
 _HOP_STEPS = 7  # the furthest that two peaks of one QRS lie apart
@@ -23,6 +24,24 @@ _ALIKE = 0.8  # a correlation
 
 
 def measure_shapes(wave: Wave, signal: Signal, times_s: Floats) -> Shapes:
+    """A long recording is taken in parts, so that memory does not grow with it."""
+    parts = np.array_split(times_s, 1 + len(times_s) // _BEATS_AT_ONCE)
+    shapes = [_measure(wave, signal, part) for part in parts]
+    return Shapes(
+        np.concatenate([part.rise_s for part in shapes]),
+        np.concatenate([part.oddness for part in shapes]),
+    )
+
+
+def clock_times_s(times_s: Floats, shapes: Shapes) -> Floats:
+    """The beats as HRV times them. One with no measured rise takes its neighbours'."""
+    known = np.isfinite(shapes.rise_s)
+    if not known.any():
+        return times_s
+    return times_s - np.interp(times_s, times_s[known], shapes.rise_s[known])
+
+
+def _measure(wave: Wave, signal: Signal, times_s: Floats) -> Shapes:
     clock_s = times_s if signal == "ecg" else upstrokes_s(wave, times_s)
     if len(times_s) < _LEAST_BEATS:
         return Shapes(times_s - clock_s, np.full(len(times_s), np.nan))
@@ -42,14 +61,6 @@ def measure_shapes(wave: Wave, signal: Signal, times_s: Floats) -> Shapes:
     misfits = templates.misfits(rows, reach=1)
     usual = np.maximum(np.median(misfits[templates.members], axis=1), _LEAST_MISFIT)
     return Shapes(times_s - clock_s, misfits / usual[templates.own])
-
-
-def clock_times_s(times_s: Floats, shapes: Shapes) -> Floats:
-    """The beats as HRV times them. One with no measured rise takes its neighbours'."""
-    known = np.isfinite(shapes.rise_s)
-    if not known.any():
-        return times_s
-    return times_s - np.interp(times_s, times_s[known], shapes.rise_s[known])
 
 
 class _Templates:
