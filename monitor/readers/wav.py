@@ -1,6 +1,8 @@
 """Opens WAV files, as a sound card or a phone records an ECG."""
 
+import re
 from dataclasses import replace
+from io import BytesIO
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +18,8 @@ MAX_BYTES = 1 << 31  # three hours of stereo at 44.1 kHz
 MAX_KEPT_RATE_HZ = 50_000
 MAX_KEPT_SAMPLES = 30_000_000  # as many as 8 hours at 1 kHz
 AVERAGED_RATE_HZ = 1000  # at least
+MAX_HEADER_BYTES = 4096
+_HEADER = re.compile(rb"RIFF.{4}WAVE.*?fmt .{16}(?P<frame>..).*?data(?P<size>.{4})", re.DOTALL)
 
 
 def read_wav(path: Path, options: ReadOptions) -> Recording:
@@ -61,12 +65,31 @@ class _WavFile:
 
 
 def _read(path: Path) -> tuple[int, Channel, bool]:
-    with path.open("rb") as file:
-        head = file.read(8)
-    stated = int.from_bytes(head[4:], "big" if head.startswith(b"RIFX") else "little")
-    is_cut_short = stated > path.stat().st_size and not head.startswith(b"RF64")
+    """The rate, the samples, and whether the header's lengths had to be mended."""
+    if (mended := _mended(path)) is not None:
+        rate_hz, samples = wavfile.read(mended)
+        return rate_hz, samples, True
     try:
         rate_hz, samples = wavfile.read(path, mmap=True)
-    except ValueError:  # 24-bit samples, or fewer than the header says
+    except ValueError:  # 24-bit samples cannot be mapped
         rate_hz, samples = wavfile.read(path)
-    return rate_hz, samples, is_cut_short
+    return rate_hz, samples, False
+
+
+def _mended(path: Path) -> BytesIO | None:
+    """A recorder writes the lengths last, so after a crash they are zero or far too large."""
+    with path.open("rb") as file:
+        header = _HEADER.match(file.read(MAX_HEADER_BYTES))
+        if header is None:
+            return None
+        frame_bytes, stated = (int.from_bytes(header[name], "little") for name in ("frame", "size"))
+        present = (path.stat().st_size - header.end()) // frame_bytes * frame_bytes
+        if 0 < stated <= present:
+            return None
+        file.seek(0)
+        data = BytesIO(file.read(header.end() + present))
+    for place, size in ((4, header.end() + present - 8), (header.start("size"), present)):
+        data.seek(place)
+        data.write(size.to_bytes(4, "little"))
+    data.seek(0)
+    return data

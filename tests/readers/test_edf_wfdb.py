@@ -195,3 +195,16 @@ def test_a_damaged_header_gives_samples_or_a_message(tmp_path, write):
             assert read(path).duration_s > 0
 
     damage()
+
+
+@pytest.mark.parametrize("storage", ["16", "212"])
+def test_a_skewed_wfdb_record_is_not_called_damaged(tmp_path, storage):
+    signals = np.column_stack([wave(1), wave(2)])
+    wfdb.wrsamp(
+        "a", 100, ["mV"] * 2, ["II", "Resp"], signals, fmt=[storage] * 2, write_dir=str(tmp_path)
+    )
+    path = tmp_path / "a.hea"
+    path.write_text(path.read_text().replace(f"a.dat {storage}", f"a.dat {storage}:4", 1))
+    recording = read(path)
+    np.testing.assert_allclose(recording.samples[:-4], wave(1)[4:], atol=1e-3)
+    assert recording.warnings == ()

@@ -43,6 +43,12 @@ class Table(ABC):
     def signal_columns(self) -> list[int]:
         return [n for n in self.columns.numeric if n not in self.columns.clocks]
 
+    @property
+    def empty_columns(self) -> dict[int, str]:
+        """The names of those that have no number in the first rows."""
+        names = enumerate(self.header.names)
+        return {n: name for n, name in names if name and n not in self.columns.numeric}
+
     def warnings(self) -> list[str]:
         """What was amiss with the rows, once they have been read."""
         return []

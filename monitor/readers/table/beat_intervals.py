@@ -13,6 +13,8 @@ from monitor.readers.table.interval_evidence import (
     MIN_INTERVALS,
     interval_unit_s,
     looks_like_intervals,
+    shows_heart,
+    varies_by_beat,
 )
 from monitor.readers.table.time_column import UNIT_NAMES
 
@@ -87,17 +89,30 @@ def _find_column(table: Table, options: ReadOptions) -> tuple[int, float, bool] 
         elif has_rate or has_waveform:
             is_list = False
         else:
-            is_alone = bool(options.columns) or table.signal_columns == [column]
-            is_list = is_timed or (is_alone and not _has_fast_times(table))
-            is_list = is_list and looks_like_intervals(values * unit_s, is_timed)
+            is_alone = bool(options.columns) or not any(
+                np.nanstd(head[:, n]) for n in table.signal_columns if n != column
+            )
+            is_list = varies_by_beat(values * unit_s) and (
+                is_timed
+                or (
+                    is_alone
+                    and not _has_fast_times(table)
+                    and _is_bare_list(table, values * unit_s)
+                )
+            )
         if is_list:
             return column, unit_s, False
     if len(columns.numeric) == 1 and among and not (has_rate or has_waveform):
         steps = np.diff(head[:, among[0]])
         # Whole numbers could as well count samples, at a rate that nobody has stated.
-        if interval_unit_s(steps) == 1 and looks_like_intervals(steps, is_timed=True):
+        if interval_unit_s(steps) == 1 and varies_by_beat(steps):
             return among[0], 1.0, True
     return None
+
+
+def _is_bare_list(table: Table, values_s: Floats) -> bool:
+    is_called_so = naming.is_interval(table.path.stem) or "hrv" in table.path.stem.lower()
+    return not shows_heart(values_s) if is_called_so else looks_like_intervals(values_s)
 
 
 def _has_fast_times(table: Table) -> bool:

@@ -10,7 +10,8 @@ LONG_STEP = 4  # times the usual step: beyond what bursts and rounding explain
 MIN_GAP_ROWS = 10
 _MIN_PACKETS = 3
 _MIN_PACKET_ROWS = 8
-_COMPARED_BURSTS = 5  # among this many, one arrives promptly
+# Among this many bursts, and at least this many rows, one arrives promptly.
+_COMPARED_BURSTS, _COMPARED_ROWS = 5, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,7 @@ class Packets:
     rows: Indices  # the last of each packet
     step: float
     jitter: float
+    duration: float
 
 
 def packet_ends(steps: Floats) -> Packets | None:
@@ -33,10 +35,13 @@ def packet_ends(steps: Floats) -> Packets | None:
     ends = np.flatnonzero(~even)
     if len(falls) < max(_MIN_PACKETS, len(ends) / 10) or even.mean() < 0.6:
         return None
-    falls = falls[falls < 20 * np.median(falls)]  # the others are a clock that was set back
-    if falls.sum() > 0.7 * typical * len(steps) or np.median(falls) > 1000 * typical:
-        return None  # a timer that wraps round, or starts again
-    return Packets(ends, float(steps[even].mean()), float(np.quantile(falls, 0.9)))
+    duration = float(np.median(np.diff(ends))) * typical
+    # A timer that wraps round or starts again falls back too, but gets nowhere.
+    between = steps[ends[0] : ends[-1] + 1]
+    if between[between > -3 * duration].sum() < 0.5 * typical * len(between):
+        return None
+    jitter = float(np.quantile(falls.clip(max=duration), 0.9))
+    return Packets(ends, float(steps[even].mean()), jitter, duration)
 
 
 def lasting_gaps(steps: Floats, ends: Indices, usual: float) -> tuple[Indices, Floats]:
@@ -52,6 +57,7 @@ def lasting_gaps(steps: Floats, ends: Indices, usual: float) -> tuple[Indices, F
         return none
     period = float(np.median((times[apart:] - times[:-apart]) / (marks[apart:] - marks[:-apart])))
     packet_rows = _packet_rows(np.diff(ends))
+    compared = max(_COMPARED_BURSTS, _COMPARED_ROWS * len(ends) // len(steps))
     for _ in range(3):  # stalls that caught up belong to the period, which decides what caught up
         if period <= 0:
             return none
@@ -61,7 +67,7 @@ def lasting_gaps(steps: Floats, ends: Indices, usual: float) -> tuple[Indices, F
         if packet_rows:
             jitter = 1.5 * float(np.median(np.abs(np.diff(lags))))
             least = least_rise = max(0.6 * packet_rows * period, MIN_GAP_ROWS * period, 3 * jitter)
-        bursts, rises = _lasting_rises(lags, marks * period, least, least_rise)
+        bursts, rises = _lasting_rises(lags, marks * period, compared, least, least_rise)
         real = steps[ends[bursts]] > least / 2  # and not many small delays
         bursts, rises = bursts[real], rises[real]
         if packet_rows:
@@ -80,15 +86,15 @@ def _packet_rows(sizes: Indices) -> int:
 
 
 def _lasting_rises(
-    lags: Floats, due: Floats, least_jump: float, least_rise: float
+    lags: Floats, due: Floats, compared: int, least_jump: float, least_rise: float
 ) -> tuple[Indices, Floats]:
     jumps = np.diff(lags)
     jumps[-1] /= 2  # the last burst may be a part of one, which looks late
     bursts, rises = [], []
     since = 0
     for burst in np.flatnonzero(jumps > least_jump).tolist():
-        caught_up = int(np.searchsorted(due, due[burst] + 1.5 * jumps[burst])) + _COMPARED_BURSTS
-        before = lags[max(since, burst + 1 - _COMPARED_BURSTS) : burst + 1].min()
+        caught_up = int(np.searchsorted(due, due[burst] + 1.5 * jumps[burst])) + compared
+        before = lags[max(since, burst + 1 - compared) : burst + 1].min()
         rise = lags[burst + 1 : caught_up + 1].min() - before
         if rise > least_rise:
             bursts.append(burst)

@@ -29,7 +29,6 @@ class Pace:
     gap_lengths: Floats
     span: float  # the time, without gaps, that `rows` steps took
     rows: int
-    usual_step: float  # the period, or the time between bursts
     finest_period: float  # the period, or the shortest where the pace changes in steps
     is_bursty: bool  # so single times say little of when their rows were sampled
     restart_rows: Indices  # the times jump back after each of these
@@ -48,7 +47,7 @@ def find_pace(times: Floats, is_counter: bool = False) -> Pace | None:
     if not (raw > 0).any():
         return None
     packets = packet_ends(raw)
-    slack = max(_usual_step(raw), packets.jitter if packets else 0)
+    slack = max(_usual_step(raw), packets.duration / 2 if packets else 0)
     sound = ~_damaged(times[rows], slack)
     rows = rows[sound]
     known, restarted = _unwrapped(times[rows], _usual_step(raw), slack, is_counter)
@@ -88,9 +87,10 @@ def find_pace(times: Floats, is_counter: bool = False) -> Pace | None:
         gap_lengths=np.concatenate([gap_lengths, np.full(len(restart_rows), period)]),
         span=span,
         rows=last - first,
-        usual_step=usual,
         finest_period=period if paces is None else _finest(steps, paces),
-        is_bursty=bool(packets or (steps <= 0).mean() > 0.01),
+        is_bursty=bool(
+            packets or (paces is None and usual > 1.5 * period) or (steps <= 0).mean() > 0.01
+        ),
         restart_rows=restart_rows,
         mended=int((~sound).sum()),
         drift=_drift(net[first:last], slack if packets else usual)
@@ -113,7 +113,7 @@ def _usual_step(steps: Floats) -> float:
 
 def _is_steady(rows: Indices) -> bool:
     spacing = np.diff(rows)
-    return len(spacing) > 8 and bool(spacing.std() < 0.5 * spacing.mean())
+    return len(spacing) > 8 and bool((np.abs(spacing / np.median(spacing) - 1) <= 0.5).mean() > 0.8)
 
 
 def _damaged(times: Floats, usual: float) -> Bools:

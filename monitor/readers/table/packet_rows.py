@@ -14,6 +14,7 @@ from monitor.lines import column_names as naming
 from monitor.lines.cells import QUOTES, number
 from monitor.lines.delimited_cells import split
 from monitor.lines.header import Header, stated_rates_hz
+from monitor.lines.line_layout import MAX_COLUMNS
 from monitor.lines.list_cells import list_cell, numbers_of, outer_separator
 from monitor.lines.text_file import Text, decode
 from monitor.lines.timestamps import StampReader, match_cell
@@ -56,7 +57,7 @@ def packet_tables(text: Text, head: list[bytes]) -> list[Table]:
     settings = [f"{k}: {x}" for k, cells in zip(names, fields, strict=False) for x in set(cells)]
     rates_hz = stated_rates_hz([*preamble[-50:-1], *settings[:200]]) or stated_rates_hz(preamble)
     title = next((k for k, cells in zip(names, fields, strict=False) if not any(cells)), "")
-    if np.median([len(samples) for _, samples in rows]) >= MIN_RECORDING_SAMPLES:
+    if _are_recordings([len(samples) for _, samples in rows]):
         return _recordings(text, splitter, title, rates_hz)
     tag = next((n for n, cells in enumerate(fields) if _are_tags(cells)), None)
     time = next((n for n, cells in enumerate(fields) if _are_times(cells)), None)
@@ -70,12 +71,17 @@ def packet_tables(text: Text, head: list[bytes]) -> list[Table]:
     return [_table(text, group, time_name, rates_hz) for group in together.values()]
 
 
+def _are_recordings(sizes: list[int]) -> bool:
+    least = MIN_RECORDING_SAMPLES if sizes[1:] else MAX_COLUMNS
+    return bool(sizes) and bool(np.median(sizes) >= least)
+
+
 def _by_list(lines: list[str]) -> tuple[Splitter, str] | None:
     """The samples are in one cell."""
     found = {line: match for line in lines if (match := list_cell(line))}
     sizes = {len(numbers_of(match)) for match in found.values()}
     is_few = max(sizes, default=0) <= MAX_LIST_COLUMNS and len(sizes) < 3
-    is_long = max(sizes, default=0) >= MIN_RECORDING_SAMPLES
+    is_long = _are_recordings([len(numbers_of(match)) for match in found.values()])
     separator = outer_separator(list(found) if is_long else lines)
     if is_few or not separator:
         return None

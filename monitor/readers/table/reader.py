@@ -15,12 +15,14 @@ from monitor.readers.table import sampling_rate
 from monitor.readers.table.base import Table
 from monitor.readers.table.beat_intervals import read_intervals
 from monitor.readers.table.digitized_strip import read_strip
+from monitor.readers.table.interval_evidence import interval_unit_s
 from monitor.readers.table.sampling_rate import Timing, Window
 from monitor.readers.table.signal_column import choose_signal
 from monitor.readers.table.time_column import UNIT_NAMES, Clock, find_clock
 
 MAX_CACHED_ROWS = 2_000_000  # a table with times is read twice if it is longer
 _GIVE_RATE = "Give the samples per second with --rate HZ."
+_NAME_INTERVALS = " If the numbers are beat intervals, put RR on a line above them."
 
 
 def open_table(table: Table, options: ReadOptions) -> RecordingStream:
@@ -130,7 +132,9 @@ class TableInput:
         usable_hz = timed_hz if timed_hz and MIN_RATE_HZ <= timed_hz <= MAX_RATE_HZ else None
         rate_hz = given_hz or self._files_rate_hz(stated_hz, usable_hz)
         if rate_hz is None:
-            raise self._table.question(f"{self._why_no_rate(timed_hz)} {_GIVE_RATE}", "rate")
+            values = self._table.head[:, self._choice.signals[0]]
+            hint = _NAME_INTERVALS * (not timed_hz and interval_unit_s(values) is not None)
+            raise self._table.question(f"{self._why_no_rate(timed_hz)} {_GIVE_RATE}{hint}", "rate")
         if given_hz and usable_hz and abs(given_hz / usable_hz - 1) > sampling_rate.AGREEMENT:
             self._warnings.append(
                 f"The file's times give {usable_hz:.5g} Hz, but --rate says {given_hz:g} Hz."

@@ -33,7 +33,11 @@ def choose_signal(table: Table, options: ReadOptions) -> tuple[Choice, tuple[str
     is_pair = options.signal == "both"
     pool = [n for n in table.signal_columns if n not in (*choice.motion, *choice.lead_off)]
     if len(table.head) >= JUDGED_ROWS:  # a column that is empty so far may start later
-        pool += _empty_signal_columns(table)
+        pool += [
+            n
+            for n in table.empty_columns
+            if columns.names[n:] and naming.rank(columns.names[n]) <= STRONG_RANK
+        ]
     pool = sorted({*pool, *choice.signals}) if options.columns else pool
     if is_pair and (choice.wrapped or len(pool) < 2):
         raise MonitorError(f"{table.path}: {NO_PAIR.format(found='the file has one signal')}")
@@ -106,28 +110,20 @@ def _explain(table: Table, choice: Choice, pool: list[int], reason: str) -> str:
     return f"The signal is taken from column {columns.describe(*choice.signals)}{why}.{also}"
 
 
-def _empty_signal_columns(table: Table) -> list[int]:
-    columns = table.columns
-    return [
-        n
-        for n, name in enumerate(columns.names)
-        if n not in columns.numeric and naming.rank(name) <= STRONG_RANK
-    ]
-
-
 def _refuse_without_signal(table: Table, choice: Choice) -> None:
     """Where all that is left is a time, a counter or a figure, none may pass for the signal."""
     columns, column = table.columns, choice.signals[0]
     name, steps = columns.names[column], np.diff(table.head[:, column])
     counts = not choice.wrapped and len(steps) > 1 and (steps > 0).mean() > 0.9
-    empty = _empty_signal_columns(table) if naming.rank(name) > STRONG_RANK else []
-    if counts and not empty:
-        empty = [n for n, name in enumerate(columns.names) if name and n not in columns.numeric]
-    if empty:
-        name = columns.names[empty[0]]
+    empty = table.empty_columns
+    likeliest = min(empty, key=lambda n: naming.rank(empty[n]), default=None)
+    if likeliest is not None and (
+        counts
+        or (naming.rank(empty[likeliest]) < naming.rank(name) and not columns.is_alive(column))
+    ):
         raise MonitorError(
-            f"{table.path}: column {empty[0] + 1} ({name}) is empty, so there is no signal. "
-            "Export the file again with its samples, or choose another column with --column."
+            f"{table.path}: column {likeliest + 1} ({empty[likeliest]}) is empty, so there is no "
+            "signal. Export the file again with its samples."
         )
     if counts and (naming.is_time(name) or naming.is_index(name) or column in columns.clocks):
         raise MonitorError(

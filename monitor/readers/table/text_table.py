@@ -7,6 +7,7 @@ from itertools import takewhile
 import numpy as np
 
 from monitor.lines.column_roles import Columns
+from monitor.lines.delimited_cells import split
 from monitor.lines.header import read_header, stated_rates_hz
 from monitor.lines.line_layout import MAX_COLUMNS, Rows, learn_layout
 from monitor.lines.text_file import Text, decode
@@ -83,6 +84,7 @@ class TextTable(Table):
         del preamble[max(len(preamble) - self._left_out, 0) :]
         del preamble[HEADER_LINES:-HEADER_LINES]
         self.header = read_header(list(map(decode, preamble)), layout)
+        self._last_heading = decode(preamble[-1]) if preamble else ""
         self._junk = self._messages = 0
         self._is_cut_short = False
         self.head = self.first_rows(JUDGED_ROWS)
@@ -95,6 +97,13 @@ class TextTable(Table):
     @property
     def progress(self) -> float:
         return self.text.progress
+
+    @property
+    def empty_columns(self) -> dict[int, str]:
+        """Also those at the end of the line, which leave no trace but their names."""
+        names = split(self._last_heading, self.layout.separator)
+        beyond = list(enumerate(names))[self.layout.width :] if self.layout.separator != " " else []
+        return super().empty_columns | {n: name.strip() for n, name in beyond if name.strip()}
 
     def rows(self) -> Iterator[Rows]:
         self._junk = self._messages = 0

@@ -55,7 +55,7 @@ def find_clock(columns: Columns, taken: Iterable[int], each: int) -> Clock | Non
         return (
             not _is_plausible(pace.finest_period * (clock.unit_s or 0) / each),
             clock.is_guessed and not (confirmed or clock.is_calendar),
-            pace.usual_step > 1.5 * pace.period or pace.is_bursty,
+            pace.is_bursty,
             clock.is_calendar,
             not confirmed,
             clock.is_guessed,
