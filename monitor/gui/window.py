@@ -117,8 +117,8 @@ class MainWindow(QMainWindow):
     @property
     def method(self) -> MethodEntry:
         """The method whose results are on the screen."""
-        if self.review.document is not None:
-            return find_method(self.review.document.analysis.method)
+        if (document := self.review.document) is not None and document.analysis.has_waveform:
+            return find_method(document.analysis.method)
         scope = self.live.follower.scope
         signal = self.choices.main_signal or "ppg"
         return scope.method if scope else find_method(self.choices.method_for(signal), signal)
@@ -204,6 +204,8 @@ class MainWindow(QMainWindow):
         self.live.in_front = not reviewing
         self.acts.live.setEnabled(reviewing or self.live.session is None)
         self.menus["Intervals for HRV"].setEnabled(reviewing)  # live, only normal beats count
+        for name in ("Signal", "Method"):
+            self.menus[name].setEnabled(document is None or document.analysis.has_waveform)
         self.acts.paper_speed.setEnabled(reviewing)
         dashboard.live_button.setVisible(self.acts.live.isEnabled())
         dashboard.export_button.setVisible(reviewing)

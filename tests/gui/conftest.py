@@ -1,6 +1,17 @@
+import gc
+
 import pytest
 
 from monitor.dsp.choices import Choices
+
+
+@pytest.fixture(scope="module", autouse=True)
+def collecting_on_this_thread_only():
+    """As the program does: Qt's objects must not be collected on a worker's thread."""
+    gc.disable()
+    yield
+    gc.collect()
+    gc.enable()
 
 
 @pytest.fixture
@@ -13,6 +24,7 @@ def open_window(qtbot, tmp_path, monkeypatch):
 
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path))
     monkeypatch.setattr("serial.tools.list_ports.comports", list)
+    gc.collect(1)
     tones = []
     monkeypatch.setattr(Sound, "play", lambda _, tone: tones.append(tone))
 
