@@ -74,7 +74,9 @@ def watched_window(view: str, source: str, folder: str) -> None:
         def event(self, event: QEvent) -> bool:
             repaints = event.type() == QEvent.Type.UpdateRequest
             handled = super().event(event)
-            if repaints:
+            if repaints and (view != "replay" or self.review.player):
+                if view == "replay" and not paints:
+                    print(flush=True)  # it has begun to play
                 paints.append(
                     (time.monotonic(), time.process_time(), self.dashboard.waveform.end_s)
                 )
@@ -172,6 +174,7 @@ def measure_replay(case: Case, measured_s: float, folder: str) -> str:
     path = Path(folder, "stream.log")
     path.write_bytes(b"".join(simulated_lines(case, 10 * WARM_UP_S + measured_s)[0]))
     with child("watched_window", case, str(path), folder, folder=folder) as process:
+        process.stdout.readline()
         time.sleep(WARM_UP_S + measured_s)
         ended_s = time.monotonic()
         process.terminate()

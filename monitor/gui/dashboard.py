@@ -26,7 +26,7 @@ from monitor.gui.plots.trend import Spectrogram, Trend
 from monitor.gui.theme import LIGHT, Theme
 from monitor.gui.widgets import SPACING, Card, Label, button, column, panel, row, scrolling
 
-__all__ = ["SPEEDS", "Banner", "Dashboard"]
+__all__ = ["SPEEDS", "Dashboard"]
 
 TREND_TAB, HRV_TAB, SPECTROGRAM_TAB, ARRIVAL_TAB = range(4)
 _TAB_UNITS = {

@@ -85,7 +85,7 @@ def apply_theme(window: QWidget, theme: Theme) -> None:
             background: transparent; }}
         #record:enabled {{ background: {theme.alarm}; border-color: {theme.alarm};
             color: {theme.card}; font-weight: bold; }}
-        #primary {{ background: {theme.accent}; border-color: {theme.accent};
+        #primary:enabled {{ background: {theme.accent}; border-color: {theme.accent};
             color: {theme.card}; font-weight: bold; }}
         QTabBar::tab {{ color: {theme.muted}; background: transparent; border: none;
             padding: 0 4px 2px 4px; margin-right: 8px; }}

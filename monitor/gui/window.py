@@ -226,7 +226,6 @@ class MainWindow(QMainWindow):
         self.view.describe(analysis.signal, recording.unit, recording.full_scale)
         if not keep_place or before is None or document.notes != before.notes:
             dashboard.banner.say(document.notes, "text", self.acts.cure_for(document.notes))
-        self.view.draw_arrivals(analysis, (0, analysis.duration_s))
         self.review.open(document, keep_place)
 
     def _ask_for_file(self) -> None:

@@ -20,7 +20,7 @@ class Frame:
     end_s: float
     curves: Mapping[str, Curve]
     beats_s: Floats
-    beat_heights: Floats | None = None  # for a curve too coarse to read them from
+    beat_heights: Floats  # from the samples, as a thinned curve has a trough beside each peak
 
 
 def cut_frame(

@@ -26,15 +26,6 @@ class Curve:
         rows = slice(max(0, first - 1), stop + 1)
         return Curve(self.times_s[rows], self.values[rows])
 
-    def peaks_at(self, times_s: Floats) -> Floats:
-        """The most outlying of the points next to each time: thinning moves a sharp peak a bit."""
-        if not len(times_s) or not np.isfinite(self.values).any():
-            return np.full(len(times_s), np.nan)
-        rows = self.times_s.searchsorted(times_s)[:, np.newaxis] + np.arange(-2, 2)
-        near = self.values[rows.clip(0, len(self.values) - 1)]
-        outlying = np.nan_to_num(np.abs(near - np.nanmean(self.values))).argmax(axis=1)
-        return near[np.arange(len(near)), outlying]
-
 
 def group_for(rate_hz: float, length_s: float, points: int) -> int:
     return max(1, math.ceil(round(2 * length_s * rate_hz / points, 3)))

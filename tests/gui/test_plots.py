@@ -41,6 +41,19 @@ def test_the_stage_view_leaves_the_axes_as_they_were(window, opened, on_screen, 
     assert np.array_equal(on_screen(), after)
 
 
+@pytest.mark.parametrize("signal", ["ppg", "ecg"])
+def test_beat_dots_sit_on_peaks_at_every_zoom(window, opened, tmp_path, signal):
+    opened(write_recording(tmp_path / "a.txt", simulated(signal, 200, 100)[0], 100, signal))
+    lane = window.dashboard.waveform.lanes[0]
+    window.review.seek(100)
+    for factor in (1, 5.5, np.inf):
+        window.review.zoom(factor)
+        line = next(iter(window.dashboard.waveform.frame.curves.values()))
+        heights = [dot.y() for dot in lane.beats.points]
+        assert len(heights) > 8
+        assert min(heights) > np.nanmean(line.values)
+
+
 def test_the_names_of_close_markers_do_not_overprint(window, opened, on_screen, tmp_path):
     markers = [(2, "sitting quietly"), (2.1, "eyes closed"), (2.2, "x" * 200), (9.9, "at the edge")]
     opened(write_recording(tmp_path / "a.txt", simulated(seconds=10)[0], markers=markers))

@@ -62,7 +62,10 @@ class ScopeView:
         """Move the waveform on to the scope's present. `afresh` after a change of settings."""
         now_s, framed = time.monotonic(), (scope, scope.beat_count, span_s)
         if afresh or framed != self._framed or now_s - self._framed_s > FRAME_EVERY_S:
-            self.draw_waveform(scope, (scope.now_s - span_s, scope.now_s), markers, live=True)
+            shown_s, points = (scope.now_s - span_s, scope.now_s), self._dashboard.waveform.points
+            stages = self.stages_for(scope.signal)
+            frame = cut_frame(scope.traces, scope.beats_s, shown_s, points, stages)
+            self.draw_frame(frame, markers, live=True)
             self._framed, self._framed_s = framed, now_s
         else:
             self._dashboard.waveform.scroll_to(scope.now_s)
@@ -74,13 +77,6 @@ class ScopeView:
             return False
         self._paneled, self._paneled_s = state, now_s
         return True
-
-    def draw_waveform(
-        self, scope: Scope, span_s: tuple[float, float], markers: Sequence[Marker], live: bool
-    ) -> None:
-        points, stages = self._dashboard.waveform.points, self.stages_for(scope.signal)
-        frame = cut_frame(scope.traces, scope.beats_s, span_s, points, stages)
-        self.draw_frame(frame, markers, live)
 
     def draw_rate(self, scope: Scope) -> None:
         self._dashboard.spectrum.draw(scope.spectrum)

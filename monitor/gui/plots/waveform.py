@@ -16,7 +16,6 @@ from monitor.gui.theme import LIGHT, Theme
 from monitor.gui.widgets import column
 from monitor.live.frame import PULSE, Frame
 from monitor.live.traces import Curve
-from monitor.model.block import Floats
 from monitor.model.recording import Marker
 from monitor.model.verdicts import Codes
 
@@ -73,10 +72,9 @@ class Lane(Plot):
         self,
         span_s: tuple[float, float],
         curves: Sequence[Curve],
-        beats_s: Floats,
+        beats: list[tuple[float, float]],
         markers: Sequence[Marker],
         live: bool,
-        beat_heights: Floats | None = None,
     ) -> None:
         length_s = round(span_s[1] - span_s[0], 6)
         self.show_range(xRange=(-length_s, 0) if live else span_s)
@@ -85,20 +83,14 @@ class Lane(Plot):
         for still in (self._paper, self._lines, self.dots, self.beats):
             still.setVisible(not live)  # or it would show at the strip's edge
         self.gestures.origin_s = span_s[1] if live else 0.0
-        line = curves[0]
-        heights = line.peaks_at(beats_s) if beat_heights is None else beat_heights[: len(beats_s)]
         if live:
-            beats = [
-                (x, y)
-                for x, y in zip(beats_s.tolist(), heights.tolist(), strict=True)
-                if isfinite(y)
-            ]
             self.strip.show_frame(curves, beats, markers, span_s, self.value_range)
             return
+        line = curves[0]
         self._lines.show_curves(curves)
         dotted = slice(None if len(line.values) < _MOST_DOTS and len(curves) == 1 else 0)
         self.dots.place(line.times_s[dotted], line.values[dotted])
-        self.beats.place(beats_s, heights)
+        self.beats.place(*np.reshape(beats, (-1, 2)).T)
         self.overlay.show_markers(markers)
 
     def _place_strip(self) -> None:
@@ -142,13 +134,14 @@ class Waveform(QWidget):
         self._arrange(_lane_groups(list(frame.curves)), stages)
         if self.lanes:
             self.lanes[0].set_paper(Paper(self.unit) if self.on_paper and not stages else None)
-        beats_s = frame.beats_s[: 0 if len(frame.beats_s) > _MOST_BEAT_MARKS else None]
+        beats = []
+        if len(frame.beats_s) <= _MOST_BEAT_MARKS:
+            pairs = zip(frame.beats_s.tolist(), frame.beat_heights.tolist(), strict=True)
+            beats = [pair for pair in pairs if isfinite(pair[1])]
         for lane, names in zip(self.lanes, self._groups, strict=False):
             curves = [frame.curves[name] for name in names]
-            lane.draw(
-                (frame.start_s, frame.end_s), curves, beats_s, markers, live, frame.beat_heights
-            )
-            beats_s, markers = beats_s[:0], ()  # on the first lane only
+            lane.draw((frame.start_s, frame.end_s), curves, beats, markers, live)
+            beats, markers = [], ()  # on the first lane only
         self.changed.emit()
 
     def scroll_to(self, end_s: float) -> None:
