@@ -11,6 +11,8 @@ from monitor.readers.formats import read_recording
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ["PYTEST_QT_API"] = "pyside6"
 os.environ["WAKEPY_FAKE_SUCCESS"] = "1"  # no test asks the desktop to stay awake
+if "WINDIR" in os.environ:  # offscreen, Qt finds no font there, and draws each letter as a wide box
+    os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
 QT_PROBLEM = qt_problem()
 GUI_TESTS = Path(__file__).resolve().parent / "gui"
 pytest_plugins = [] if QT_PROBLEM else ["pytestqt.plugin"]
