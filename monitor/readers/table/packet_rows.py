@@ -1,7 +1,6 @@
 """Reads text whose rows are packets: a time, perhaps a tag, and any number of samples."""
 
 import math
-import re
 from array import array
 from collections import Counter, defaultdict
 from collections.abc import Callable
@@ -12,9 +11,9 @@ import numpy as np
 
 from monitor.lines import column_names as naming
 from monitor.lines.cells import QUOTES, number
-from monitor.lines.delimited_cells import split
+from monitor.lines.delimited_cells import filled, split
 from monitor.lines.header import Header, stated_rates_hz
-from monitor.lines.line_layout import MAX_COLUMNS
+from monitor.lines.line_layout import MAX_COLUMNS, MAX_VALUE
 from monitor.lines.list_cells import list_cell, numbers_of, outer_separator
 from monitor.lines.text_file import Text, decode
 from monitor.lines.timestamps import StampReader, match_cell
@@ -30,7 +29,6 @@ MIN_RECORDING_SAMPLES = 2000  # a list this long is a recording of its own, as w
 MAX_RECORDINGS = 64
 _JUDGED_LINES = 400
 _MAX_FIELDS = 12  # before the samples
-_TAG = re.compile(r"[A-Za-z][\w%]{0,15}")
 
 Splitter = Callable[[str], tuple[list[str], list[str]] | None]  # a line's fields and its samples
 
@@ -52,7 +50,9 @@ def packet_tables(text: Text, head: list[bytes]) -> list[Table]:
         return []
     rows = [row for line in lines if (row := splitter(line))]
     preamble = lines[: next(n for n, line in enumerate(lines) if splitter(line))]
-    names = [cell.strip(QUOTES) for cell in split(preamble[-1], separator)] if preamble else []
+    headings = [[x.strip(QUOTES) for x in split(line, separator)] for line in preamble[-3:]]
+    headings = [row for row in headings if not all(naming.is_unit(x) for x in row if x)]
+    names = headings[-1] if headings else []
     fields = list(zip(*(cells for cells, _ in rows), strict=False))
     settings = [f"{k}: {x}" for k, cells in zip(names, fields, strict=False) for x in set(cells)]
     rates_hz = stated_rates_hz([*preamble[-50:-1], *settings[:200]]) or stated_rates_hz(preamble)
@@ -97,42 +97,53 @@ def _by_list(lines: list[str]) -> tuple[Splitter, str] | None:
 def _by_length(lines: list[str]) -> tuple[Splitter, str] | None:
     """The samples are last, and a field says how many there are."""
     separator = max(",;\t", key=lines[-1].count) if lines else ","
-    rows = [line.rstrip(separator + " ").split(separator) for line in lines]
+
+    def cells_of(line: str) -> list[str]:
+        cells = split(line, separator)
+        return cells[: filled(cells)]
+
+    rows = list(map(cells_of, lines))
     if len(rows) < 8 or Counter(map(len, rows)).most_common(1)[0][1] > 0.9 * len(rows):
         return None
     for place in range(_MAX_FIELDS):
-        starts = Counter(
-            len(row) - int(row[place])
-            for row in rows
-            if row[place + 1 :] and row[place].strip().isdecimal() and len(row[place]) < 6
-        )
-        start, count = starts.most_common(1)[0] if starts else (0, 0)
-        if count > 0.9 * len(rows) and place < start <= _MAX_FIELDS:
+        lengths = ((len(row), number(row[place])) for row in rows if row[place + 1 :])
+        starts = Counter(width - length for width, length in lengths if length)
+        usual, count = starts.most_common(1)[0] if starts else (0, 0)
+        if count > 0.9 * len(rows) and place < usual <= _MAX_FIELDS:
+            start = int(usual)
             break
     else:
         return None
 
     def splitter(line: str) -> tuple[list[str], list[str]] | None:
-        cells = line.rstrip(separator + " ").split(separator)
-        fits = len(cells) > start and cells[place].strip() == str(len(cells) - start)
+        cells = cells_of(line)
+        fits = len(cells) > start and _value(cells[place]) == len(cells) - start
         return ([*cells[:start], ""], cells[start:]) if fits else None
 
     return splitter, separator
 
 
 def _are_tags(cells: tuple[str, ...]) -> bool:
-    tags = {cell.strip(QUOTES) for cell in cells}
-    return len(tags) <= max(len(cells) / 3, 1) and all(map(_TAG.fullmatch, tags))
+    words = [cell for cell in cells if number(cell, "comma") is None and not match_cell(cell)]
+    return len(words) > 0.9 * len(cells) and len(set(words)) <= max(len(cells) / 3, 1)
 
 
 def _are_times(cells: tuple[str, ...]) -> bool:
-    if all(map(match_cell, cells)):
+    """They advance, though tags may be a little out of step, and not as a counter does."""
+    if sum(map(bool, map(match_cell, cells))) > 0.9 * len(cells):
         return True
-    steps = np.diff(np.array([number(cell) for cell in cells], float))
-    rises = (steps > 0).sum() > max((steps < 0).sum() / 2, 2) and np.nansum(steps) > 0
-    return bool(
-        rises and (steps == 1).mean() < 0.5 and np.nansum(steps) > 0.1 * np.nansum(abs(steps))
-    )
+    values = np.array([number(cell, "comma") for cell in cells], float)
+    steps = np.diff(values[np.abs(values) < MAX_VALUE])
+    rises = (steps > 0).sum() > max((steps < 0).sum() / 2, 2)
+    return bool(rises and (steps == 1).mean() < 0.5 and steps.sum() > 0.05 * np.abs(steps).sum())
+
+
+def _value(cell: str) -> float:
+    try:
+        value: float | None = float(cell)
+    except ValueError:
+        value = number(cell, "comma")
+    return value if value is not None and abs(value) < MAX_VALUE else math.nan
 
 
 def _read(text: Text, splitter: Splitter, tag: int | None, time: int | None) -> dict[str, _Stream]:
@@ -141,14 +152,12 @@ def _read(text: Text, splitter: Splitter, tag: int | None, time: int | None) -> 
     count = 0
     for piece in text.pieces():
         for fields, cells in filter(None, map(splitter, decode(piece).split("\n"))):
-            try:
-                samples = list(map(float, cells))
-                stream = streams["" if tag is None else fields[tag].strip(QUOTES)]
-                stamp = "" if time is None else fields[time]
-            except (ValueError, IndexError):  # a note, or a torn line, which the times will show
-                continue
-            at = number(stamp)
-            at = stamps.cell(stamp) if at is None else at
+            samples = list(map(_value, cells))
+            if len(fields) <= max(tag or 0, time or 0) or all(map(math.isnan, samples)):
+                continue  # a note, or a torn line, which the times will show
+            stream = streams["" if tag is None else fields[tag].strip(QUOTES)]
+            stamp = "" if time is None else fields[time]
+            at = stamps.cell(stamp) if ":" in stamp else _value(stamp)
             stream.times.append(math.nan if at is None else at)
             stream.sizes.append(len(samples))
             stream.samples.extend(samples)

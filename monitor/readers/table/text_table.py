@@ -6,10 +6,11 @@ from itertools import takewhile
 
 import numpy as np
 
+from monitor.lines.cells import Kind, is_missing
 from monitor.lines.column_roles import Columns
 from monitor.lines.delimited_cells import split
 from monitor.lines.header import read_header, stated_rates_hz
-from monitor.lines.line_layout import MAX_COLUMNS, Rows, learn_layout
+from monitor.lines.line_layout import MAX_COLUMNS, Layout, Rows, learn_layout
 from monitor.lines.text_file import Text, decode
 from monitor.model.block import Floats
 from monitor.model.errors import MonitorError
@@ -22,6 +23,7 @@ HEADER_LINES = 300  # of a longer preamble, this many from each end are read
 TAIL_BYTES = 2000
 # An Empatica file opens with two bare numbers: the Unix time, and the rate.
 _EMPATICA = re.compile(rb"[12]\d{9}(?:\.\d+)?\n(\d{1,4})(?:\.0+)?\n-?\d{1,6}(?!\d)")
+_HEADING = re.compile(r"""^(?:[#%/]|['"(][\d.]+ [a-z]|\W*(?!True|False|[bu]')[A-Za-z])|IBI$""")
 _COUNTS_HEADING = re.compile(rb"CH\d")  # Biopac puts each channel's length under its name
 
 
@@ -46,18 +48,21 @@ def _is_torn(last_line: bytes, before: bytes) -> bool:
     )
 
 
-def _damaged_first_rows(preamble: list[bytes]) -> int:
+def _damaged_first_rows(preamble: list[bytes], layout: Layout) -> int:
     """How many of the lines before the data look like rows, and not like a header."""
 
-    def is_row(line: bytes) -> bool:
-        numbers = re.findall(rb"\d+", line)
-        numbers_columns = numbers == [b"%d" % n for n in range(len(numbers))]
-        is_text = re.match(rb"[#%/'\"(]|\W*[A-Za-z]", line) or re.search(rb"[A-Za-z]{3}", line)
-        return not (numbers_columns or is_text)
+    def is_row(line: str) -> bool:
+        numbers = re.findall(r"\d+", line)
+        if is_missing(line) and line.strip("-"):
+            return True
+        if numbers == list(map(str, range(len(numbers)))) or _HEADING.search(line):
+            return False  # also pandas's 0, 1, 2 for columns without names
+        parses = not layout.is_labelled and layout.parse_lines([line])[1][0] == Kind.SAMPLE
+        return parses or not re.search(r"[A-Za-z]{3}", line)
 
     if any(map(_COUNTS_HEADING.search, preamble[-2:-1])):
         return 0
-    return len(list(takewhile(is_row, reversed(preamble))))
+    return len(list(takewhile(is_row, map(decode, reversed(preamble[-HEADER_LINES:])))))
 
 
 class TextTable(Table):
@@ -80,7 +85,7 @@ class TextTable(Table):
         if empatica := _EMPATICA.match(b"\n".join(raw[start : start + 3])):
             preamble, start = [b"sampling rate: " + empatica[1]], start + 2
         self._start = start
-        self._left_out = _damaged_first_rows(preamble)
+        self._left_out = _damaged_first_rows(preamble, layout)
         del preamble[max(len(preamble) - self._left_out, 0) :]
         del preamble[HEADER_LINES:-HEADER_LINES]
         self.header = read_header(list(map(decode, preamble)), layout)

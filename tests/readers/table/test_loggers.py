@@ -1,5 +1,7 @@
 """Imitations of what phone apps, oximeters and watches save."""
 
+import re
+
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -70,12 +72,14 @@ LOGGERS = {
     ),
     "a board's time without a name": lines(lambda i, v: f"{clock(i, burst=7)} -> {i * 10},{v}"),
     "tagged packets": packets(tagged, (2, 3, 3)),
+    "quoted packets": re.sub(r"[^,\n]+", r'"\g<0>"', packets(tagged, (2, 3, 3))),
     "packets with a length": packets(lambda n, ms, x: f"{ms};{len(x)};{joined(x, ';')}"),
     "packets in a cell": packets(lambda n, ms, x: f'{ms},"{x}"', head="millis,samples\n"),
     "long packets in a cell": packets(
         lambda n, ms, x: f'{clock(ms // 10, "%Y-%m-%d %H:%M:%S.%f")},"{x}"', (60,), "at,ppg\n"
     ),
     "all in one cell": f'date,type,frequency,signal\n"2024-03-01 10:15",1,100,"{joined(VALUES)}"',
+    "all between semicolons": f"frequency;signal;note\nHz;µV;\n100;{joined(VALUES)};none\n",
     "all in brackets": f"id,sampling_frequency_hz,wave,lead\na1,100,[{joined(VALUES, '  ')}],1\n",
 }
 
@@ -132,7 +136,9 @@ def test_sessions_at_two_rates_keep_the_faster(read_text):
     assert recording.duration_s == pytest.approx(12 + 2 + 150, abs=0.2)
 
 
-@pytest.mark.parametrize("first", ["4x2", "0,4,01,7", ",401", "\ufffd0,401,", "12"])
+@pytest.mark.parametrize(
+    "first", ["4x2", "0,4,01,7", ",401", "0,#DIV/0!", "0,n/a", "\ufffd0,401,", "12"]
+)
 @pytest.mark.parametrize("head", ["", "ms,ppg\n"])
 def test_a_damaged_first_row_is_reported(read_text, head, first):
     recording = read_text(lines(lambda i, v: f"{i * 10},{v}" if i else first, head))
