@@ -4,6 +4,7 @@ from argparse import Namespace
 
 from monitor.cli.arguments import read_options
 from monitor.cli.output import tell
+from monitor.device.setting import choose_sensor
 from monitor.dsp.choices import Choices
 from monitor.gui.preflight import qt_problem
 from monitor.live.request import SourceRequest
@@ -63,7 +64,9 @@ def _choices(arguments: Namespace) -> Choices:
 
 def _request(arguments: Namespace) -> SourceRequest:
     if arguments.demo:
-        return SourceRequest(demo=_choices(arguments).signal or "ppg")
+        sensor = choose_sensor(_choices(arguments).signal, arguments.sensor)
+        return SourceRequest(demo=sensor, lsl=arguments.lsl)
+    options = read_options(arguments)
     return SourceRequest(
-        arguments.port, arguments.baud, read_options(arguments), send=arguments.send
+        arguments.port, arguments.baud, options, send=arguments.send, lsl=arguments.lsl
     )

@@ -1,8 +1,29 @@
 """What to tell the user about each problem with the link: the cause, then the cure."""
 
 import sys
+from pathlib import Path
+from traceback import extract_tb
 
 _SEE_PORTS = "`heart-monitor ports` lists the ports"
+_UPLOAD = "`heart-monitor upload` puts our sketch on the board"
+_COARSE_HZ = 20.0  # below this, a beat's time is off by enough to show in HRV
+_PRINT_SAMPLES = "print the sensor's raw reading 25 or more times a second"
+
+MEASURING = "Measuring the sketch's pace."
+DISCONNECTED = "The port is closed, so other programs can use it."
+LEADS_OFF = "The sketch says that a lead is off. Put the electrodes on; the monitor waits."
+ONLY_RATES = (
+    "The sketch prints only a heart rate, and the monitor needs the waveform. "
+    f"Make it {_PRINT_SAMPLES}."
+)
+MAYBE_RATES = (
+    "The numbers look like a heart rate, and the monitor needs the waveform. "
+    f"If they are, make the sketch {_PRINT_SAMPLES}."
+)
+HALF_SPEED = (
+    "The board runs at half the speed that its sketch was built for, so the rate was measured. "
+    "Build the sketch for the 8 MHz processor."
+)
 
 
 def _driver_hint() -> str:
@@ -52,41 +73,108 @@ def unusable(port: str) -> str:
     )
 
 
+def driver_fails(port: str) -> str:
+    return (
+        f"The driver of {port} fails (Windows error 31). Plug the board in again. With a CH340 "
+        "chip, replace version 3.8 of its driver by 3.5 in Device Manager."
+    )
+
+
 def unsupported_baud(port: str, baud: int) -> str:
     return f"The port {port} cannot run at {baud} baud. Give --baud the rate in Serial.begin()."
 
 
-def wrong_baud(port: str, baud: int) -> str:
-    usual = 115200 if baud == 9600 else 9600
+def finding_baud(port: str) -> str:
+    return f"The data from {port} is unreadable so far. Trying the usual baud rates."
+
+
+def wrong_baud(port: str, baud: int | None) -> str:
+    if baud is None:
+        return (
+            f"The data from {port} is unreadable at the usual baud rates, or comes in packets of "
+            "an unknown kind. Give --baud the rate in the sketch's Serial.begin()."
+        )
     return (
         f"The data from {port} is unreadable at {baud} baud. Give --baud the rate in the "
-        f"sketch's Serial.begin(), such as --baud {usual}."
+        "sketch's Serial.begin(), or leave it out to have the rate found."
+    )
+
+
+def garbled_then_silent(port: str) -> str:
+    return (
+        f"The port {port} sent a few unreadable bytes, and nothing since. Still waiting. If the "
+        "sketch asks for a key, give --baud its rate and --send the key."
     )
 
 
 def silent(port: str) -> str:
     return (
-        f"The port {port} is open but silent: no data arrives. Upload the sketch "
-        "(`heart-monitor sketch DIR` writes it), or press the board's reset button."
+        f"The port {port} is open but silent. Still waiting: the board may be blank, or slow to "
+        "start. If its sketch waits for a command, give it with --send; Chords needs START."
     )
+
+
+def stalled(port: str) -> str:
+    return f"The board on {port} has fallen silent. If that lasts, press its reset button."
 
 
 def no_samples(port: str) -> str:
     return (
-        f"The port {port} sends text, but no samples. Upload the sketch (`heart-monitor sketch "
-        "DIR` writes it) or one that prints a number a line, and check --baud."
+        f"The port {port} sends text, but no samples yet. Still waiting: do what the board asks, "
+        "and if that is a key or a command, give it with --send."
     )
 
 
-def too_slow(rate_hz: float, least_hz: float) -> str:
+def let_go(port: str, reason: str) -> str:
+    reason = reason or f"No samples came from {port}."
+    return f"{reason} The port is now closed, so that a sketch can be uploaded; {_UPLOAD}."
+
+
+def too_slow(rate_hz: float) -> str:
+    # Rounded coarsely, so that the message does not change from one look to the next.
+    pace = "under 4" if rate_hz < 4 else "under 8"
     return (
-        f"The board sends only {rate_hz:.2g} samples a second. Shorten the sketch's delay, "
-        f"so that it sends more than {least_hz:g}."
+        f"The sketch prints {pace} values a second, and the monitor needs the waveform, not a "
+        f"heart rate or an average. Shorten its delay, and make it {_PRINT_SAMPLES}."
     )
+
+
+def if_coarse(rate_hz: float) -> tuple[str, ...]:
+    if rate_hz >= _COARSE_HZ:
+        return ()
+    return (
+        f"At {rate_hz:.3g} samples a second the heart rate holds, but single beats and HRV are "
+        "coarse. Sample faster: shorten the sketch's delay to 20 ms or less.",
+    )
+
+
+def rate_measured(stated_hz: float | None) -> str:
+    if stated_hz is None:
+        return "The board states no sampling rate, so it was measured by the computer's clock."
+    return f"The board states {stated_hz:g} Hz but keeps another pace, so the rate was measured."
+
+
+def rate_assumed(rate_hz: float) -> str:
+    return (
+        f"No sampling rate could be measured, so {rate_hz:g} Hz was assumed. "
+        "Give --rate if that is wrong."
+    )
+
+
+def timed_by(column: str) -> str:
+    return f"The samples are timed by the board's own clock, in column {column}."
 
 
 def newer_stream(version: int, known: int) -> str:
     return (
         f"The board sends version {version} of the stream, and this program reads version {known}. "
-        "Update the program, or upload the sketch that `heart-monitor sketch DIR` writes."
+        f"Update the program; or {_UPLOAD}."
+    )
+
+
+def fault(error: Exception) -> str:
+    places = [f" in {Path(at.filename).name}:{at.lineno}" for at in extract_tb(error.__traceback__)]
+    return (
+        f"Reading the board met a fault in this program ({error!r}{''.join(places[-1:])}) and has "
+        "started afresh. A recording goes on, with a gap. Please report this."
     )

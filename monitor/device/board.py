@@ -1,167 +1,224 @@
 """A real board: finds it, listens to it, and finds it again when it goes away."""
 
 import time
-from typing import Literal
+from contextlib import suppress
 
-from monitor.device import advice, clock, ports
+from monitor.device import advice, clock, connection
+from monitor.device.bauds import BaudSearch
+from monitor.device.candidates import Candidates, Promise
+from monitor.device.connection import Connection
 from monitor.device.decoder import Decoder
-from monitor.device.link import Link, LinkError
+from monitor.device.link import LinkError
 from monitor.device.protocol import BAUD
-from monitor.device.source import Event, LinkStatus
-from monitor.model.block import Block, check_rate
+from monitor.device.source import Event, LinkStatus, State, Trouble
+from monitor.model.block import Block, Wanted
 from monitor.model.errors import UsageError
 
 RETRY_S = 0.2
-BOOT_S = 5.0  # opening the port resets the board, which may take 3 s to start
-STALL_S = 2.0
 REOPEN_S = 20.0  # a port can stay open but dead after sleep; no stall lasts this long
-_BACKLOG_BYTES = 2048  # after a read this large, more is likely to be waiting
+SILENT_PATIENCE_S = 20.0  # for a slow set-up, before the port is let go
+PATIENCE_S = 60.0  # for a sketch that talks, and may be waiting for a finger
+NO_WAVEFORM_S = 15.0  # an idle sketch may print slowly at first
+_MEASURING_S = 1.0  # samples that are held for less are not worth a word
+_LOOK_AROUND_S = 1.0
 
 
 class Board:
-    """The `Source` for a serial port. Without `port`, it tries those that look like a board.
+    """The `Source` for a serial port. Without `port` or `baud`, it finds them.
 
-    `rate_hz` overrides the stated and the measured rate. `columns` and `motion` choose among
-    the values of a sketch that prints several on a line.
+    `rate_hz` overrides the stated and the measured rate. `columns`, `motion` and `signal` choose
+    among the values of a sketch that prints several on a line. `send` is a line for a sketch that
+    waits for a command. A port that gives no samples is let go, unless it is to be kept.
     """
 
     def __init__(
         self,
         port: str | None = None,
-        baud: int = BAUD,
+        baud: int | None = None,
         rate_hz: float | None = None,
         columns: tuple[str, ...] = (),
         motion: tuple[str, ...] = (),
+        signal: Wanted | None = None,
+        send: str | None = None,
+        keep_port: bool = False,
     ) -> None:
-        if baud <= 0:
+        if baud is not None and baud <= 0:
             raise UsageError(f"A baud rate of {baud} makes no sense. The sketch uses {BAUD}.")
-        self._named, self._baud = port, baud
-        self._decoder = Decoder(None if rate_hz is None else check_rate(rate_hz), columns, motion)
-        self._link: Link | None = None
+        self._decoder = Decoder(rate_hz, columns, motion, signal)
+        self.transcript = self._decoder.transcript
+        self._named, self._baud, self._command, self._keep_port = port, baud, send, keep_port
+        self._candidates = Candidates(port)
+        self._connection: Connection | None = None
         self._status: LinkStatus | None = None
-        self._streamed_on: str | None = None
-        self._bystanders: set[str] = set()  # other boards, which were there beside ours
-        self._untried: list[str] = []
-        self._listed: dict[str, ports.PortInfo] = {}
-        self._complaint: tuple[str, str] | None = None  # the first (port, message) of a round
-        self._flowing = False
-        self._backlog = False
-        self._opened_s = self._sampled_s = 0.0
-        self._heard_s: float | None = None
+        self._released: LinkStatus | None = None  # why the latest port was let go
+        self._is_disconnected = False
+        self._found_baud: int | None = None
+        self._reopen_s = REOPEN_S
+        self._looked_s = 0.0
+        self._events: list[Event] = []
+
+    @property
+    def sampled_s(self) -> float | None:
+        return self._decoder.sampled_s
 
     def read(self) -> list[Event]:
         if self._status is None:
-            return self._report("connecting" if self._named else "searching", self._named or "")
-        if self._link is None:
-            return self._connect()
-        if not self._backlog:
-            time.sleep(self._decoder.pause_s(clock.now_s()))
-        port = self._link.port
-        try:
-            data = self._link.read()
-            self._backlog = len(data) >= _BACKLOG_BYTES
-            return self._receive(port, data, clock.now_s())
-        except LinkError as error:
-            return self._hang_up() + self._complain(port, str(error))
-
-    def close(self) -> list[Event]:
-        events: list[Event] = []
-        try:
-            if self._link is not None:
-                events += self._decoder.push(self._link.read(wait=False), clock.now_s())
-        except LinkError:
-            pass  # nothing more can be read, but what is held is still good
-        return events + self._hang_up() + self._decoder.close(clock.now_s())
-
-    def _connect(self) -> list[Event]:
-        if not self._untried:
-            if self._status is not None and self._status.state in ("failed", "reconnecting"):
-                time.sleep(RETRY_S)
-            self._untried, self._complaint = self._candidates(), None
-        if not self._untried:
-            gone = self._streamed_on
-            return self._complain(gone or "", advice.vanished(gone) if gone else advice.no_board())
-        port = self._untried.pop(0)
-        try:
-            self._link = Link(port, self._baud)
-        except LinkError as error:
-            gone = self._streamed_on if str(error) == advice.missing(port) else None
-            return self._complain(port, advice.vanished(gone) if gone else str(error))
-        listed = self._listed.get(ports.listed_name(port))
-        device = f"{listed.description} on {port}" if listed and listed.description else port
-        self._decoder.connect(device, self._link.is_mid_stream())
-        self._opened_s = self._sampled_s = clock.now_s()
-        self._heard_s, self._flowing = None, False
-        return self._report("connecting" if self._streamed_on is None else "reconnecting", port)
-
-    def _candidates(self) -> list[str]:
-        """The ports worth opening. Only the user's own choice need not look like a board."""
-        self._listed = {ports.listed_name(port.device): port for port in ports.list_ports()}
-        boards = {name: port.device for name, port in self._listed.items() if port.looks_like_board}
-        named = [self._named] if self._named else []
-        if named and self._streamed_on is None:
-            return named
-        self._bystanders &= boards.keys()
-        skipped = self._bystanders | set(map(ports.listed_name, named))
-        return named + [device for name, device in boards.items() if name not in skipped]
-
-    def _receive(self, port: str, data: bytes, now_s: float) -> list[Event]:
-        events = self._decoder.push(data, now_s)
-        if data:
-            self._heard_s = now_s
-        if any(isinstance(event, Block) for event in events):
-            if not self._flowing:
-                self._bystanders = set(self._listed) - {ports.listed_name(port)}
-            self._streamed_on, self._flowing, self._sampled_s = port, True, now_s
-            self._untried, self._complaint = [], None
-            return self._report("streaming", port) + events
-        if problem := self._diagnose(port, now_s):
-            dead = now_s - (self._heard_s or self._opened_s) > REOPEN_S
-            if self._untried or dead or self._has_alternative(port, now_s):
-                events += self._hang_up()
-            events += self._complain(port, problem)
+            self._report("connecting" if self._named else "searching", self._named or "")
+        elif self._is_disconnected:
+            time.sleep(RETRY_S)
+        elif self._connection is None:
+            self._connect()
+        else:
+            self._listen(self._connection)
+        events, self._events = self._events, []
         return events
 
-    def _diagnose(self, port: str, now_s: float) -> str:
-        if self._decoder.problem:
-            return self._decoder.problem
-        if now_s - self._sampled_s < (STALL_S if self._flowing else BOOT_S):
-            return ""
-        if self._heard_s is not None and self._decoder.sees_garbage:
-            return advice.wrong_baud(port, self._baud)
-        if self._decoder.is_holding and not self._flowing:
-            return ""
-        if self._heard_s is None or now_s - self._heard_s >= STALL_S:
-            return advice.silent(port)
-        return "" if self._decoder.is_holding else advice.no_samples(port)
+    def close(self) -> list[Event]:
+        self._hang_up(drain=True)
+        return self._events + self._decoder.close(clock.now_s())
 
-    def _has_alternative(self, port: str, now_s: float) -> bool:
-        """Now and then, on a port that gives nothing: whether another is worth a try."""
-        if self._flowing or now_s - self._opened_s < BOOT_S:
+    def send(self, text: str) -> None:
+        if self._connection is not None:
+            self._connection.send(text)
+        else:  # a port that was let go is opened for it
+            self._command = text
+            self.reconnect()
+
+    def choose_columns(self, columns: tuple[str, ...]) -> None:
+        self._events += self._decoder.choose(columns, self._decoder.options.signal, clock.now_s())
+
+    def choose_signal(self, signal: Wanted | None) -> None:
+        if signal != (options := self._decoder.options).signal:
+            self._events += self._decoder.choose(options.columns, signal, clock.now_s())
+
+    def restart(self) -> None:
+        self._decoder.restart()
+
+    def disconnect(self) -> list[Event]:
+        port = self._status.port if self._status else ""
+        self._hang_up(drain=True)
+        self._is_disconnected = True
+        self._complain(port, Trouble("disconnected", advice.DISCONNECTED, True), released=True)
+        events, self._events = self._events, []
+        return events
+
+    def reconnect(self) -> None:
+        self._is_disconnected, self._released = False, None
+        self._candidates.forgive()
+
+    def _connect(self) -> None:
+        """Open the most promising port that will open."""
+        if self._status is not None and self._status.cause:
+            time.sleep(RETRY_S)
+        gone = self._candidates.streamed_on
+        complaints: list[tuple[str, Trouble]] = []
+        for port in self._candidates.in_order():
+            search, device = BaudSearch(self._baud, self._found_baud), self._candidates.title(port)
+            try:
+                self._connection = Connection(port, device, search, self._decoder, self._command)
+            except LinkError as error:
+                self._candidates.note(port, Promise.UNOPENED)
+                complaints.append((port, error.trouble))
+                continue
+            self._report("reconnecting" if gone else "connecting", port)
+            return
+        if self._released is not None and self._candidates.is_released(self._released.port):
+            self._show(self._released)
+        elif gone and all(trouble.cause == "no board" for _, trouble in complaints):
+            self._complain(gone, Trouble("no board", advice.vanished(gone)))
+        else:
+            self._complain(*(*complaints, ("", Trouble("no board", advice.no_board(), True)))[0])
+
+    def _listen(self, link: Connection) -> None:
+        if not link.has_backlog:
+            time.sleep(self._decoder.pause_s(clock.now_s()))
+        try:
+            events = link.read()
+        except LinkError as error:
+            self._hang_up()
+            self._candidates.note(link.port, Promise.UNOPENED)
+            if not self._candidates.has_better(link.port, Promise.UNOPENED):
+                self._complain(link.port, error.trouble)
+            return
+        now_s = clock.now_s()
+        trouble = link.trouble(now_s)
+        if any(isinstance(event, Block) for event in events):
+            self._candidates.note_streaming(link.port)
+            self._found_baud, self._reopen_s = link.search.baud, REOPEN_S
+            is_hint = trouble is not None and trouble.message == advice.MAYBE_RATES
+            self._report("streaming", link.port, trouble if is_hint else None)
+        elif link.sampled_s is not None and now_s - link.sampled_s < _MEASURING_S:
+            pass
+        elif trouble is not None:
+            self._wait_or_leave(link, trouble, now_s)
+        elif link.is_reading(now_s):
+            self._report("streaming", link.port, Trouble("", advice.MEASURING))
+        self._events += events
+
+    def _wait_or_leave(self, link: Connection, trouble: Trouble, now_s: float) -> None:
+        open_s = now_s - link.opened_s
+        if trouble.cause == "no waveform" and open_s < NO_WAVEFORM_S:
+            trouble = Trouble(trouble.cause, trouble.message)
+        if self._candidates.streamed_on is not None and link.sampled_s is not None:
+            self._reopen_if_dead(link, now_s)
+        elif self._should_move_on(link, now_s):
+            self._hang_up()
+            return
+        elif self._candidates.streamed_on is not None:
+            self._reopen_if_dead(link, now_s)
+        elif self._has_lost_patience(link, trouble, now_s):
+            self._let_go(link.port, trouble)
+            return
+        self._complain(link.port, trouble)
+
+    def _reopen_if_dead(self, link: Connection, now_s: float) -> None:
+        if now_s - (link.heard_s or link.opened_s) > self._reopen_s:
+            self._hang_up()
+            self._reopen_s *= 2  # each try resets the board
+
+    def _should_move_on(self, link: Connection, now_s: float) -> bool:
+        if now_s - link.opened_s < connection.BOOT_S or now_s - self._looked_s < _LOOK_AROUND_S:
             return False
-        return self._candidates() not in ([port], [])
+        self._looked_s = now_s
+        promise = Promise.TALKS if link.heard_s is not None else Promise.SILENT
+        self._candidates.note(link.port, promise)
+        return self._candidates.has_better(link.port, promise)
 
-    def _hang_up(self) -> list[Event]:
-        if self._link is None:
-            return []
-        self._link.close()
-        self._link = None
-        return self._decoder.disconnect(clock.now_s())
+    def _has_lost_patience(self, link: Connection, trouble: Trouble, now_s: float) -> bool:
+        if trouble.cause in ("leads off", "sensor", "column"):  # the sketch is the right one
+            return False
+        if self._keep_port and not self._candidates.has_better(link.port, Promise.UNOPENED):
+            return False
+        is_idle = link.heard_s is None and self._command is None
+        is_hopeless = trouble.is_final and trouble.cause != "no waveform"
+        patience_s = SILENT_PATIENCE_S if is_idle or is_hopeless else PATIENCE_S
+        return now_s - link.asked_s > patience_s
 
-    def _complain(self, port: str, message: str) -> list[Event]:
-        """Report a problem, but not while another port remains to be tried."""
-        if self._complaint is None or self._link is not None:
-            self._complaint = port, message
-        if self._untried:
-            return []
-        return self._report("reconnecting" if self._streamed_on else "failed", *self._complaint)
+    def _let_go(self, port: str, trouble: Trouble) -> None:
+        self._hang_up()
+        self._candidates.release(port)
+        message = advice.let_go(port, trouble.message if trouble.is_final else "")
+        self._released = LinkStatus("failed", port, message, trouble.cause, released=True)
 
-    def _report(
-        self,
-        state: Literal["searching", "connecting", "streaming", "reconnecting", "failed"],
-        port: str,
-        message: str = "",
-    ) -> list[Event]:
-        status = LinkStatus(state, port, message)
-        changed, self._status = status != self._status, status
-        return [status] if changed else []
+    def _hang_up(self, drain: bool = False) -> None:
+        link, self._connection = self._connection, None
+        if link is not None:
+            try:
+                with suppress(LinkError):  # nothing more can be read, but what is held is good
+                    self._events += link.drain() if drain else []
+            finally:
+                self._events += link.close()
+
+    def _complain(self, port: str, trouble: Trouble, released: bool = False) -> None:
+        state: State = "failed" if trouble.is_final else "connecting"
+        state = "reconnecting" if self._candidates.streamed_on else state
+        self._show(LinkStatus(state, port, trouble.message, trouble.cause, released))
+
+    def _report(self, state: State, port: str, hint: Trouble | None = None) -> None:
+        hint = hint or Trouble("", "")
+        self._show(LinkStatus(state, port, hint.message, hint.cause))
+
+    def _show(self, status: LinkStatus) -> None:
+        if status != self._status:
+            self._status = status
+            self._events.append(status)

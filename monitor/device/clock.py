@@ -5,6 +5,7 @@ import time
 from bisect import bisect_left
 
 CLOCK_TOLERANCE = 0.03  # a resonator is within 1%, so a larger difference has another cause
+SILENCE_S = 0.5  # longer than any USB bridge holds bytes, shorter than a board takes to reset
 
 
 def now_s() -> float:
@@ -27,7 +28,7 @@ class RateMeter:
 
     def __init__(self) -> None:
         self._hull: list[tuple[int, float]] = []
-        self._earlier: list[tuple[float, float]] = []  # (rate in Hz, span in s) of each stretch
+        self._earlier = (0.0, 0.0, 0.0)  # of the ended stretches: see `_totals`
 
     def add(self, count: int, at_s: float) -> None:
         hull = self._hull
@@ -42,23 +43,20 @@ class RateMeter:
 
     def interrupt(self) -> None:
         """What follows is counted from an unknown point."""
-        self._earlier = self._stretches()
+        self._earlier = self._totals()
         self._hull = []
 
     @property
     def span_s(self) -> float:
-        return max((span_s for _, span_s in self._stretches()), default=0.0)
+        return self._totals()[2]
 
     @property
     def rate_hz(self) -> float | None:
-        stretches = self._stretches()
-        if not stretches:
-            return None
-        # A slope's error falls with the span, so its weight rises with the square.
-        weight = sum(span_s**2 for _, span_s in stretches)
-        return sum(rate_hz * span_s**2 for rate_hz, span_s in stretches) / weight
+        weighted_hz, weight, _ = self._totals()
+        return weighted_hz / weight if weight else None
 
-    def _stretches(self) -> list[tuple[float, float]]:
+    def _totals(self) -> tuple[float, float, float]:
+        """Over all stretches: the sum of weighted rates, that of weights, and the longest span."""
         hull = self._hull
         if len(hull) < 2:
             return self._earlier
@@ -68,4 +66,7 @@ class RateMeter:
         (count_a, a_s), (count_b, b_s) = hull[edge - 1 : edge + 1]
         if b_s <= a_s:
             return self._earlier
-        return [*self._earlier, ((count_b - count_a) / (b_s - a_s), hull[-1][1] - hull[0][1])]
+        rate_hz, span_s = (count_b - count_a) / (b_s - a_s), hull[-1][1] - hull[0][1]
+        weighted_hz, weight, longest_s = self._earlier
+        # A slope's error falls with the span, so its weight rises with the square.
+        return weighted_hz + rate_hz * span_s**2, weight + span_s**2, max(longest_s, span_s)

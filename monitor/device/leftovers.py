@@ -1,6 +1,6 @@
 """Drops what a USB bridge still held from before its port was opened."""
 
-from monitor.device.timeline import SILENCE_S
+from monitor.device.clock import SILENCE_S
 
 _MAX_BYTES = 1024  # a bridge chip buffers a few hundred
 _MAX_SPAN_S = 0.25

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from typing import Literal, Protocol, runtime_checkable
 
 from monitor.device.transcript import Transcript
-from monitor.model.block import Block, Signal
+from monitor.model.block import Block, Signal, Wanted
 
-Demo = Literal["ppg", "ecg", "both", "max30102"]  # the simulated board's settings
 State = Literal["searching", "connecting", "streaming", "reconnecting", "failed"]
 Cause = Literal[
     "",
@@ -18,6 +17,8 @@ Cause = Literal[
     "no waveform",  # only rates, or samples that come too slowly
     "column",  # the sketch does not print the column that was asked for
     "newer stream",
+    "leads off",  # a foreign sketch prints only lead-off marks
+    "sensor",  # our own sketch reports a fault of its sensor
     "disconnected",  # by the user
     "fault",  # in this program
 ]
@@ -35,13 +36,11 @@ class StreamInfo:
     assumptions: tuple[str, ...] = ()  # one sentence each, such as that the rate was measured
     full_scale: float | None = None  # the converter's highest reading, where the board states it
     with_pulse: bool = False  # the blocks of this ECG have a `pulse` channel
+    columns: tuple[str, ...] = ()  # those that the user chose
 
     def begins_anew(self, before: "StreamInfo") -> bool:
-        return (self.rate_hz, self.signal, self.with_pulse) != (
-            before.rate_hz,
-            before.signal,
-            before.with_pulse,
-        )
+        kept = ("rate_hz", "signal", "with_pulse", "columns")
+        return any(getattr(self, name) != getattr(before, name) for name in kept)
 
 
 @dataclass(frozen=True)
@@ -53,6 +52,13 @@ class LinkStatus:
     message: str = ""  # the cause and the cure, where something is wrong
     cause: Cause = ""
     released: bool = False  # the port is closed until it is plugged in anew, or `reconnect`
+
+
+@dataclass(frozen=True)
+class Trouble:
+    cause: Cause
+    message: str
+    is_final: bool = False  # waiting will not cure it
 
 
 Event = Block | StreamInfo | LinkStatus
@@ -79,11 +85,21 @@ class SerialSource(Source, Protocol):
 
     transcript: Transcript
 
+    @property
+    def sampled_s(self) -> float | None:
+        """When the last sample that was handed over was taken, by `clock.now_s`."""
+
     def send(self, text: str) -> None:
         """Write a line to the board, as soon as it can hear it."""
 
     def choose_columns(self, columns: tuple[str, ...]) -> None:
         """Read these columns from now on; with none, choose by itself."""
+
+    def choose_signal(self, signal: Wanted | None) -> None:
+        """Prefer the columns that hold this."""
+
+    def restart(self) -> None:
+        """After a fault: read on afresh, on the same time axis."""
 
     def disconnect(self) -> list[Event]:
         """Close the port, and leave it closed."""

@@ -1,85 +1,251 @@
 """Finds the signal among the columns of a live stream, whose future is not known."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from monitor.lines.column_roles import Choice, Columns
-from monitor.lines.line_layout import Rows
-from monitor.model.block import Block, Floats
+from monitor.lines import column_names as naming
+from monitor.lines.column_roles import STRONG_RANK, Choice, Columns
+from monitor.lines.heart_search import HeartSearch
+from monitor.lines.line_kinds import RATE_NAME
+from monitor.model.block import Block, Bools, Floats, Signal, main_signal
+from monitor.model.errors import AmbiguousFileError
+from monitor.model.recording import ReadOptions
 
 CHOOSE_ROWS = 32  # enough to show which column is a waveform
 MAX_HELD_ROWS = 256
+MAX_SEARCHED_ROWS = 1 << 15
 REVIEW_ROWS = 512  # a column that is this long without life gives way to one that has some
 
 
 class LiveColumns:
-    """While every column is flat it passes on a guess, and chooses once something moves."""
+    """While every column is flat it passes on a guess, and chooses once something moves.
+
+    Its blocks have the rows' `arrived_s`, and their `ticks` where a column may be a clock.
+    `carried` is the last sample in the layout before this one, if the signal is to go on from it.
+    """
 
     def __init__(
         self,
         names: tuple[str, ...],
         stamp_columns: list[int],
-        wanted: tuple[str, ...],
-        motion: tuple[str, ...],
+        options: ReadOptions,
+        carried: float | None = None,
+        may_wrap: bool = True,
     ) -> None:
+        self.names = names
         self.assumptions: tuple[str, ...] = ()
-        self._names, self._stamp_columns = names, stamp_columns
-        self._wanted, self._motion = wanted, motion
-        self._is_open = len(names) > 1 and not wanted
-        self._choice = None if self._is_open or wanted or motion else Choice((0,))
+        self.offered: tuple[str, ...] = ()
+        self.chosen: tuple[str, ...] = ()
+        self.last_sample = carried
+        self.parsed_s = 0.0  # when the last row with a number arrived
+        self._stamp_columns, self._may_wrap = stamp_columns, may_wrap
+        self._clock: int | None = None
         self._held = self._recent = np.empty((0, len(names)))
-        self._held_off = np.empty(0, bool)
+        self._held_off, self._held_s = np.empty(0, bool), np.empty(0)
+        self.choose(options)
 
-    def push(self, rows: Rows) -> Block:
+    @property
+    def clock_name(self) -> str:
+        return "" if self._clock is None else self.names[self._clock] or str(self._clock + 1)
+
+    def choose(self, options: ReadOptions) -> None:
+        self._options = options
+        self._is_open = len(self.names) > 1 and not options.columns
+        self._search: HeartSearch | None = HeartSearch() if self._is_open else None
+        self._candidates: list[int] = []
+        self._choice: Choice | None = None
+
+    def push(self, values: Floats, lead_off: Bools, at_s: Floats) -> Block:
+        if np.isfinite(values).any():
+            self.parsed_s = float(at_s[-1])
+        if self._search is not None:
+            self._search.add(values, at_s)
         if self._choice and not self._choice.is_guess:
             if self._is_open:
-                self._review(rows.values, self._choice)
-            return self._choice.block(rows.values, rows.lead_off)
-        self._held = np.vstack([self._held, rows.values])
-        self._held_off = np.append(self._held_off, rows.lead_off)
-        enough = self._wanted or len(self._recent) + len(self._held) >= CHOOSE_ROWS
-        return self._decide(patient=len(self._held) < MAX_HELD_ROWS) if enough else _nothing()
+                self._review(values, self._choice)
+            return self._block(self._choice, values, lead_off, at_s)
+        self._held = np.vstack([self._held, values])
+        self._held_off, self._held_s = (
+            np.append(self._held_off, lead_off),
+            np.append(self._held_s, at_s),
+        )
+        is_plain = len(self.names) == 1 and not RATE_NAME.search(self.names[0])
+        enough = is_plain or len(self._recent) + len(self._held) >= CHOOSE_ROWS
+        return self._decide(final=False) if enough else _nothing()
 
     def flush(self) -> Block:
-        return self._decide(patient=False)
+        return self._decide(final=True)
 
-    def _decide(self, patient: bool) -> Block:
+    def _decide(self, final: bool) -> Block:
         if not len(self._held):
             return _nothing()
+        is_searching = self._candidates and self._search and not self._search.is_due
+        if is_searching and not final and len(self._held) < MAX_SEARCHED_ROWS:
+            return _nothing()
+        patient = not final and len(self._held) < MAX_HELD_ROWS and len(self.names) > 1
         seen = np.vstack([self._recent, self._held])
-        columns = Columns(self._names, seen, self._stamp_columns)
+        columns = self._judged(seen)
         if np.isfinite(self._held).any():
-            choice = columns.choose(self._wanted, self._motion)
+            choice = self._likeliest(columns)
             others = [n for n in columns.numeric if n not in columns.clocks]
             stirring = np.nan_to_num(np.diff(columns.values[:, others], axis=0)).any()
             # A pulse that is still rising looks like a clock.
             rising = any(not columns.ticks_evenly(n) for n in columns.clocks)
+            if self._is_rate(columns, choice.signals[0]):
+                self._recent = seen[-CHOOSE_ROWS:]
+                self._take_held()
+                return _nothing()
             if patient and self._is_open and (rising or (choice.is_guess and stirring)):
                 return _nothing()
-            self._adopt(columns, choice)
+            has_rivals = not self._candidates and self._begin_search(columns, choice)
+            if has_rivals and self._choice is None and not final:  # flowing samples are not held
+                return _nothing()
+            self._adopt(columns, self._searched(choice))
             self._recent = seen[-CHOOSE_ROWS:]
         elif self._choice is None and patient:
             return _nothing()
-        choice = self._choice or Choice((0,) * max(len(self._wanted), 1), (0,) * len(self._motion))
-        block = choice.block(self._held, self._held_off)
-        self._held, self._held_off = self._held[:0], self._held_off[:0]
-        return block
+        return self._block(self._choice or self._placeholder(), *self._take_held())
+
+    def _judged(self, values: Floats) -> Columns:
+        return Columns(self.names, values, self._stamp_columns, self._may_wrap)
+
+    def _take_held(self) -> tuple[Floats, Bools, Floats]:
+        held = self._held, self._held_off, self._held_s
+        self._held, self._held_off, self._held_s = held[0][:0], held[1][:0], held[2][:0]
+        return held
+
+    def _placeholder(self) -> Choice:
+        """For rows without a number, such as lead-off marks."""
+        count = 2 if self._options.signal == "both" else max(len(self._options.columns), 1)
+        return Choice((0,) * count, (0,) * len(self._options.motion))
+
+    def _block(self, choice: Choice, values: Floats, lead_off: Bools, at_s: Floats) -> Block:
+        block = choice.block(values, lead_off)
+        if self._options.signal == "both":
+            block = block.with_channels(pulse=block.second_channel, second_channel=None)
+        if len(block) and np.isfinite(block.samples[-1]):
+            self.last_sample = float(block.samples[-1])
+        if choice.wrapped:
+            return block.with_channels(arrived_s=np.repeat(at_s, len(choice.signals)))
+        ticks = None if self._clock is None else values[:, self._clock]
+        return block.with_channels(arrived_s=at_s, ticks=ticks)
+
+    def _likeliest(self, columns: Columns) -> Choice:
+        options = self._options
+        choice = columns.choose(options.columns, options.motion, main_signal(options.signal))
+        if options.signal == "both":
+            return self._paired(columns, choice)
+        if self._is_open and self._choice is None and self.last_sample is not None:
+            waves = [n for n in self._pool(columns, choice) if columns.is_alive(n)]
+            if waves and not self._is_named(choice.signals[0]) and not choice.wrapped:
+                steps = np.abs(np.nanmedian(columns.values[:, waves], axis=0) - self.last_sample)
+                return replace(choice, signals=(waves[int(steps.argmin())],), rivals=())
+        return choice
+
+    def _paired(self, columns: Columns, choice: Choice) -> Choice:
+        """The ECG first. What the names leave open goes by order, until a heart shows."""
+        pool = sorted(
+            self._pool(columns, choice),
+            key=lambda n: (not columns.is_alive(n), naming.rank(self.names[n])),
+        )
+        pool = list(choice.signals) if self._options.columns else pool
+        if len(pool) < 2:
+            raise AmbiguousFileError(
+                "--signal both needs two columns, an ECG and a pulse. Name them with --column, "
+                "the ECG first, or leave out --signal.",
+                "column",
+                columns.titles,
+            )
+        kinds = {n: kind for n in pool if (kind := naming.signal_named(self.names[n]))}
+        kinds |= {n: "ppg" for n in pool if naming.words(self.names[n]).startswith("puls")}
+        return replace(choice, signals=_pair(pool, kinds), wrapped=False, rivals=())
+
+    def _pool(self, columns: Columns, choice: Choice) -> list[int]:
+        clocks = [n for n in columns.clocks if columns.ticks_evenly(n)]
+        taken = {*clocks, *choice.motion, *choice.lead_off}
+        free = [n for n in columns.numeric if n not in taken]
+        return [n for n in free if not naming.is_something_else(self.names[n])]
+
+    def _is_named(self, column: int) -> bool:
+        return naming.rank(self.names[column]) <= STRONG_RANK
+
+    def _is_rate(self, columns: Columns, column: int) -> bool:
+        """Some sketches print the waveform under such a name, but a real rate seldom changes."""
+        is_named = RATE_NAME.search(self.names[column]) is not None
+        return is_named and not self._options.columns and not columns.is_alive(column)
+
+    def _begin_search(self, columns: Columns, choice: Choice) -> bool:
+        if self._search is None or choice.is_guess:
+            return False
+        pool = self._pool(columns, choice)
+        rivals = [n for n in pool if n not in choice.signals]
+        is_clear = choice.wrapped or not (rivals or self._options.signal == "both")
+        if is_clear or all(map(self._is_named, choice.signals)):
+            self._search = None
+            return False
+        self._candidates = [*choice.signals, *rivals]
+        return len(choice.signals) > 1 or any(map(columns.is_alive, rivals))
+
+    def _searched(self, choice: Choice) -> Choice:
+        """The same choice, unless a look that is due finds the heart elsewhere."""
+        if self._search is None or not self._candidates or not self._search.is_due:
+            return choice
+        kinds, wanted = self._search.look(self._candidates), self._options.signal
+        if wanted == "both":
+            is_settled = len(set(kinds.values())) == 2 or (kinds and len(self._candidates) == 2)
+            self._search = None if is_settled else self._search
+            return replace(choice, signals=_pair(self._candidates, kinds)) if kinds else choice
+        hearts = [n for n, kind in kinds.items() if wanted in (None, kind)]
+        if not hearts:
+            return choice
+        self._search, self._is_open = None, False
+        return replace(choice, signals=(hearts[0],), rivals=tuple(hearts[1:]))
 
     def _review(self, values: Floats, current: Choice) -> None:
         self._recent = np.vstack([self._recent, values])
+        if (searched := self._searched(current)) is not current:
+            self._adopt(self._judged(self._recent), searched)
         if len(self._recent) < REVIEW_ROWS:
             return
-        columns = Columns(self._names, self._recent, self._stamp_columns)
-        self._recent = self._recent[:0]
-        if {*current.signals, *current.motion} <= set(columns.numeric):
-            choice = columns.choose((), self._motion)
+        columns = self._judged(self._recent)
+        self._recent = self._recent[-CHOOSE_ROWS:]
+        is_single = self._is_open and len(current.signals) == 1
+        if is_single and {*current.signals, *current.motion} <= set(columns.numeric):
+            choice = self._likeliest(columns)
             column = current.signals[0]
             is_poor = not columns.is_alive(column) or columns.is_noise(column)
             if is_poor and not choice.is_guess and not columns.is_noise(choice.signals[0]):
                 self._adopt(columns, choice)
 
     def _adopt(self, columns: Columns, choice: Choice) -> None:
+        if self._choice is None:
+            clocks = [n for n in columns.clocks if n not in choice.signals]
+            self._clock = min(clocks, key=lambda n: self._clock_rank(columns, n), default=None)
         self._choice = choice
-        self.assumptions = (columns.explain(choice),) if self._is_open else ()
+        titles = columns.titles
+        self.offered = tuple(titles[n] for n in columns.numeric if n not in self._stamp_columns)
+        self.chosen = tuple(titles[n] for n in choice.signals)
+        if len(self.names) == 1 or self._options.columns:
+            self.assumptions = ()
+        elif self._options.signal == "both":
+            ecg, pulse = (columns.describe(n) for n in choice.signals)
+            self.assumptions = (f"The ECG is taken from column {ecg}, and the pulse from {pulse}.",)
+        else:
+            self.assumptions = (columns.explain(choice),)
+
+    def _clock_rank(self, columns: Columns, column: int) -> tuple[bool, bool]:
+        """A time before a mere counter."""
+        steps = np.diff(columns.values[:, column])
+        return not naming.is_time(self.names[column]), bool((steps == 1).mean() > 0.5)
+
+
+def _pair(pool: list[int], kinds: dict[int, Signal]) -> tuple[int, int]:
+    def first(kind: Signal, among: list[int]) -> int:
+        return min(among, key=lambda n: (kinds.get(n) != kind, n in kinds))
+
+    ecg = first("ecg", pool)
+    return ecg, first("ppg", [n for n in pool if n != ecg])
 
 
 def _nothing() -> Block:

@@ -1,9 +1,9 @@
 """Which board to listen to."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
-from monitor.device.source import Demo, Source
+from monitor.device.setting import Sensor
+from monitor.device.source import Source
 from monitor.model.recording import ReadOptions
 
 
@@ -12,18 +12,26 @@ class SourceRequest:
     port: str | None = None  # None: find the board
     baud: int | None = None  # None: find the speed
     options: ReadOptions = field(default_factory=ReadOptions)
-    demo: Demo | None = None  # the simulated board's setting, to use that instead
+    demo: Sensor | None = None  # the simulated board's setting, to use that instead
     send: str | None = None  # a line for a sketch that waits for a command
+    lsl: bool = False  # publish it on Lab Streaming Layer
 
-    def open(self) -> Source:
+    def open(self, keep_port: bool = False) -> Source:
+        """With `keep_port`, a port that gives no samples is never let go."""
         if self.demo is not None:
             from monitor.device.simulator import SimulatedBoard
 
-            setting: Any = self.demo
-            return SimulatedBoard(setting)
+            return SimulatedBoard(self.demo)
         from monitor.device.board import Board
 
         options = self.options
         return Board(
-            self.port, self.baud or 115200, options.rate_hz, options.columns, options.motion
+            self.port,
+            self.baud,
+            options.rate_hz,
+            options.columns,
+            options.motion,
+            options.signal,
+            self.send,
+            keep_port,
         )

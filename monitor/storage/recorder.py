@@ -17,6 +17,7 @@ from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Block, Signal
 from monitor.model.errors import MonitorError
 from monitor.model.recording import RecordingInfo
 from monitor.model.regrouping import merged
+from monitor.storage.atomic import sync_to_disk
 from monitor.storage.recording_format import BodyEncoder, header, note, number_text, text_note
 
 WRITE_EVERY_S = 0.2  # writing each block as it comes would cost five times as much
@@ -100,11 +101,15 @@ class Recorder:
         """Store the kind of signal that was inferred, where the board stated none."""
         self._send(note("inferred_signal", signal))
 
-    def close(self) -> None:
-        """Wait until everything is on the disk. Look at `error` afterwards."""
+    def finish(self) -> None:
+        """Take nothing more, and write the rest in the background."""
         if not self._closing.is_set():
             self._send(note("end", self._count))
             self._closing.set()
+
+    def close(self) -> None:
+        """Wait until everything is on the disk. Look at `error` afterwards."""
+        self.finish()
         for thread in self._threads:
             thread.join()
         atexit.unregister(self.close)
@@ -171,7 +176,7 @@ class Recorder:
         while not last:
             last = self._written.wait(SYNC_EVERY_S)
             try:
-                os.fsync(self._file.fileno())
+                sync_to_disk(self._file.fileno())
                 # Some shares count no links at all, so the name has to be gone as well.
                 if not os.fstat(self._file.fileno()).st_nlink and not self.path.exists():
                     self._fail("the file was deleted")
@@ -195,7 +200,7 @@ def _sync_folder(folder: Path) -> None:
     with suppress(OSError):
         handle = os.open(folder, os.O_RDONLY)
         try:
-            os.fsync(handle)
+            sync_to_disk(handle)
         finally:
             os.close(handle)
 

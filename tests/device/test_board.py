@@ -11,8 +11,7 @@ import pytest
 import serial
 from numpy.testing import assert_array_equal
 
-from monitor.device import advice, clock
-from monitor.device import board as board_module
+from monitor.device import advice, clock, connection, protocol
 from monitor.device.board import Board
 from monitor.device.encoder import Encoder
 from monitor.model.errors import UsageError
@@ -39,8 +38,8 @@ def listed(monkeypatch):
 
 @pytest.fixture
 def impatient(monkeypatch):
-    monkeypatch.setattr(board_module, "BOOT_S", 1.0)
-    monkeypatch.setattr(board_module, "STALL_S", 0.6)
+    monkeypatch.setattr(connection, "BOOT_S", 1.0)
+    monkeypatch.setattr(connection, "STALL_S", 0.6)
 
 
 def hear_all(board, port, heard=None):
@@ -68,7 +67,9 @@ def test_the_board_is_found_and_no_other_device_is_touched(listed):
         "connecting",
         "streaming",
     ]
-    assert heard.infos[0].device == f"USB Serial on {port.path}, firmware 1.0"
+    assert (
+        heard.infos[0].device == f"USB Serial on {port.path}, firmware {protocol.FIRMWARE_VERSION}"
+    )
     assert_array_equal(heard.samples, SAMPLES[:500])
 
 
@@ -203,6 +204,7 @@ def test_a_refused_port(monkeypatch):
     ("cause", "message"),
     [
         ("PermissionError(13, 'Zugriff verweigert', None, 5)", advice.busy),
+        ("PermissionError(13, 'A device is not functioning.', None, 31)", advice.driver_fails),
         ("FileNotFoundError(2, 'The system cannot find the file.', None, 2)", advice.missing),
         ("OSError(22, 'The semaphore timeout period has expired.', None, 121)", advice.unusable),
     ],
@@ -213,39 +215,6 @@ def test_errors_as_pyserial_words_them_on_windows(monkeypatch, cause, message):
 
     monkeypatch.setattr("serial.Serial", fail)
     assert failure(Board("COM3")) == message("COM3")
-
-
-def at_wrong_baud(data, ratio):
-    """What a UART makes of bytes whose bits last `ratio` times as long as it expects."""
-    bits = np.unpackbits(np.frombuffer(data, np.uint8)[:, None], axis=1, bitorder="little")
-    line = np.pad(bits, ((0, 0), (1, 2)), constant_values=((0, 0), (0, 1))).ravel()
-    received, free_from = [], 0.0
-    for start in np.flatnonzero(np.diff(line, prepend=1) == -1):
-        middles = (start + (np.arange(8) + 1.5) / ratio).astype(int)
-        if start >= free_from and middles[-1] < len(line):
-            received += list(np.packbits(line[middles], bitorder="little"))
-            free_from = start + 9.5 / ratio
-    return bytes(received)
-
-
-@pytest.mark.parametrize("ratio", [12, 2, 1 / 12])
-def test_a_wrong_baud_rate(impatient, ratio):
-    garbage = at_wrong_baud(Encoder().encode(SAMPLES), ratio)
-    with FakePort() as port:
-        port.write(garbage[:100])
-        port.play([(0.0, garbage[:4000])], boot_s=0.1)
-        assert failure(Board(port.path)) == advice.wrong_baud(port.path, 115200)
-
-
-def test_a_silent_port(impatient):
-    with FakePort() as port:
-        assert failure(Board(port.path)) == advice.silent(port.path)
-
-
-def test_text_without_samples(impatient):
-    with FakePort() as port:
-        port.play(((index / 20, b"Sensor not found\r\n") for index in range(600)), boot_s=0.1)
-        assert failure(Board(port.path)) == advice.no_samples(port.path)
 
 
 def test_a_column_that_the_sketch_does_not_print():
@@ -260,7 +229,7 @@ def test_a_stall_is_reported_and_its_backlog_kept(impatient):
         port.play([(0.0, b"".join(chunks[:50]))], boot_s=0.1)
         board, heard = Board(port.path), Heard()
         heard.listen(board, until=lambda: heard.state == "reconnecting")
-        assert heard.statuses[-1].message == advice.silent(port.path)
+        assert heard.statuses[-1].message == advice.stalled(port.path)
         port.play([(0.0, b"".join(chunks[50:]))], boot_s=0)
         hear_all(board, port, heard)
     assert heard.state == "streaming"

@@ -38,7 +38,7 @@ def test_an_unstated_rate_is_measured_and_said_to_be(rate_hz):
     samples = pulse(round(3 * rate_hz), rate_hz)
     link = VirtualLink().play(plain_chunks(samples, rate_hz))
     assert link.infos[0].rate_hz == pytest.approx(rate_hz, rel=0.01)
-    assert "measured" in link.infos[0].assumptions[-1]
+    assert "measured" in link.infos[0].assumptions[0]
     assert_array_equal(link.close().samples, samples)
 
 
@@ -57,7 +57,7 @@ def test_a_rate_that_cannot_be_measured_is_not_assumed_silently():
 
 def test_a_sketch_that_is_too_slow_is_named():
     link = VirtualLink().play(plain_chunks(SAMPLES[:24], 2.0))
-    assert "2 samples a second" in link.decoder.problem
+    assert "under 4 values a second" in link.decoder.problem
     assert link.events == []
 
 

@@ -6,6 +6,7 @@ from numpy.testing import assert_array_equal
 
 from monitor.lines.live_parser import LiveLines
 from monitor.model.errors import MonitorError
+from monitor.model.recording import ReadOptions
 from tests.readers.layouts import NOISE, PULSE, SKETCHES, VALUES, WITH_RATE, lines
 
 TIMED = ("millis", "time last", "micros wrap", "decimal commas", "labelled time", "json lines")
@@ -14,12 +15,17 @@ STREAMS = SKETCHES | {name: WITH_RATE[name] for name in TIMED}
 
 def feed(reader, text, size=7):
     sent = (text.encode() if isinstance(text, str) else text).split(b"\n")
-    blocks = [reader.push(sent[start : start + size]) for start in range(0, len(sent), size)]
-    return [block for block in [*blocks, reader.flush()] if len(block)]
+    starts = range(0, len(sent), size)
+    blocks = [b for at in starts for b in reader.push(sent[at : at + size], (at + size) / 100)]
+    return blocks + reader.flush()
+
+
+def reader_for(**options):
+    return LiveLines(ReadOptions(**options))
 
 
 def samples_of(text, size=7, **options):
-    return np.concatenate([block.samples for block in feed(LiveLines(**options), text, size)])
+    return np.concatenate([block.samples for block in feed(reader_for(**options), text, size)])
 
 
 @pytest.mark.parametrize("size", [3, 200])
@@ -29,22 +35,25 @@ def test_every_layout_gives_every_sample(name, size):
 
 
 def test_plain_numbers_pass_at_once():
-    reader = LiveLines()
+    reader = reader_for()
     assert len(reader.push([b"\xf8\x00\xfe", b"Sensor ready"])) == 0
-    assert [reader.push([line]).samples.tolist() for line in (b"512", b"-3.5")] == [[512], [-3.5]]
-    assert reader.assumptions == ()
+    assert [reader.push([line])[0].samples.tolist() for line in (b"512", b"-3.5")] == [
+        [512],
+        [-3.5],
+    ]
+    assert reader.columns.assumptions == ()
 
 
 def test_junk_is_a_lost_sample_and_an_exclamation_mark_is_lead_off():
-    reader = LiveLines()
+    reader = reader_for()
     reader.push([b"1", b"2", b"3"])
-    block = reader.push([b"4\xff", b"5x1", b"ovf", b"!", b"Beat found", b"6"])
+    (block,) = reader.push([b"4\xff", b"5x1", b"ovf", b"!", b"Beat found", b"6"])
     assert_array_equal(block.samples, [np.nan] * 4 + [6])
     assert block.lead_off.tolist() == [False, False, False, True, False]
 
 
 def test_a_stream_may_start_with_its_leads_off():
-    blocks = feed(LiveLines(), "!\n" * 100 + SKETCHES["plain"], 40)
+    blocks = feed(reader_for(), "!\n" * 100 + SKETCHES["plain"], 40)
     assert sum(block.lead_off.sum() for block in blocks if block.lead_off is not None) == 100
     assert_array_equal(np.concatenate([block.samples for block in blocks])[100:], PULSE)
 
@@ -69,8 +78,8 @@ def test_a_flat_start_does_not_lock_in_the_wrong_column(form):
 
 
 def test_a_flat_stream_is_not_held_back():
-    reader = LiveLines()
-    assert sum(len(reader.push([b"%d,0,512" % (i * 10)])) for i in range(40)) == 40
+    reader = reader_for()
+    assert sum(len(b) for i in range(40) for b in reader.push([b"%d,0,512" % (i * 10)])) == 40
 
 
 def test_a_new_sketch_is_learnt():
@@ -79,7 +88,7 @@ def test_a_new_sketch_is_learnt():
 
 def test_chosen_columns_and_motion():
     text = lines(lambda i, v: f"{NOISE[i]},{v},1,2,3", "red,ir,x,y,z\n")
-    blocks = feed(LiveLines(("IR", "1"), ("x", "y", "z")), text)
+    blocks = feed(reader_for(columns=("IR", "1"), motion=("x", "y", "z")), text)
     assert_array_equal(np.concatenate([block.samples for block in blocks]), PULSE)
     assert_array_equal(np.concatenate([block.second_channel for block in blocks]), NOISE)
     assert blocks[-1].motion[-1].tolist() == [1, 2, 3]
@@ -91,21 +100,21 @@ def test_a_missing_column_names_those_there_are():
 
 
 def test_the_banner_states_the_rate_and_the_choice_is_reported():
-    reader = LiveLines()
+    reader = reader_for()
     feed(reader, "Sample rate: 250 Hz\n" + SKETCHES["rate and interval"])
     assert reader.stated_rate_hz == 250
-    assert reader.assumptions == ("The signal is taken from column 3.",)
+    assert reader.columns.assumptions == ("The signal is taken from column 3.",)
 
 
 @given(st.lists(st.lists(st.binary(max_size=30), max_size=40), max_size=5))
 def test_no_bytes_crash_it(pushes):
-    reader = LiveLines()
-    blocks = [*map(reader.push, pushes), reader.flush()]
+    reader = reader_for()
+    blocks = [block for sent in pushes for block in reader.push(sent)] + reader.flush()
     assert not any(np.isinf(block.samples).any() for block in blocks)
 
 
 def test_a_heart_rate_message_is_no_sampling_rate():
-    reader = LiveLines()
+    reader = reader_for()
     feed(reader, lines(lambda i, v: "Rate: 72\n" * (i % 81 == 0) + f"{v}"))
     assert reader.stated_rate_hz is None
 
