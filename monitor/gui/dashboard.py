@@ -32,8 +32,9 @@ TREND_TAB, HRV_TAB, SPECTROGRAM_TAB, ARRIVAL_TAB = range(4)
 _TAB_UNITS = {
     TREND_TAB: "bpm",
     SPECTROGRAM_TAB: "bpm",
-    ARRIVAL_TAB: "ms from R peak to pulse; not a blood pressure",
+    ARRIVAL_TAB: "ms; not a blood pressure",
 }
+_LEAST_REVIEW_ROW_PIXELS = 150
 _NARROW_PIXELS, _LOW_PIXELS = 1150, 560  # below these, as on a laptop at 150% scaling
 
 
@@ -135,6 +136,7 @@ class Dashboard(QWidget):
             self._roomy.hide()
         if view is not None and self._rows.indexOf(view) < 0:
             self._rows.addWidget(view, 8)
+            view.setMinimumHeight(2 * _LEAST_REVIEW_ROW_PIXELS)
         self._roomy = view
         self._rearrange()
 
@@ -172,6 +174,9 @@ class Dashboard(QWidget):
     def _rearrange(self) -> None:
         (reviewing, stages), (narrow, low) = self._arrangement, self._cramped
         self._transport.fit(narrow, low)
+        # Where a review's three rows do not fit, it is better to scroll than to flatten them all.
+        for part in (self.waveform, self._lower):
+            part.setMinimumHeight(_LEAST_REVIEW_ROW_PIXELS if reviewing else 0)
         roomy = reviewing and not stages and self._roomy is not None
         if self._roomy is not None:
             self._roomy.setVisible(roomy)

@@ -1,5 +1,6 @@
 """The questions that the window asks, and its help."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -80,7 +81,7 @@ class FileQuestion(Dialog):
             self.number.valueChanged.connect(lambda value: self.ok.setEnabled(value >= lowest))
             self.number.lineEdit().selectAll()
             answer = row(Label(question), self.number, None)
-        parts = (Label(str(error)).wrapped(), self.preview, answer)
+        parts = (Label(_asked_here(error)).wrapped(), self.preview, answer)
         super().__init__(parent, "One question about this file", *parts)
         self.ok.setEnabled(error.option != "rate")
         (self.column if error.option == "column" else self.number).setFocus()
@@ -92,6 +93,12 @@ class FileQuestion(Dialog):
         if self._option == "rate":
             return replace(options, rate_hz=self.number.value())
         return replace(options, paper_speed_mm_s=self.number.value())
+
+
+def _asked_here(error: AmbiguousFileError) -> str:
+    """The message, with this dialog's own box in place of the flag that it stands for."""
+    text = re.sub(rf"--{error.option} (?=\d)", "", str(error))
+    return re.sub(rf"(?<=\s)--{error.option}( HZ)?", "the box below", text)
 
 
 class AlertsDialog(Dialog):

@@ -127,3 +127,6 @@ class Card(QFrame):
         layout.setContentsMargins(12, 8, 12, 6)
         layout.setSpacing(2)
         self.setLayout(layout)
+
+    def hasHeightForWidth(self) -> bool:
+        return False  # or one wrapped label makes every part's preferred height its least

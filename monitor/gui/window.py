@@ -259,7 +259,8 @@ def _facts_of(document: Document) -> str:
     analysis = document.analysis
     if document.recording.beats is not None:
         return "A list of beat intervals"
+    signal = analysis.signal.upper() + " and PPG" * (document.recording.pulse is not None)
     return (
-        f"{analysis.signal.upper()}  ·  {analysis.method}  ·  "
+        f"{signal}  ·  {analysis.method}  ·  "
         f"{analysis.sample_rate_hz:.1f} Hz  ·  {analysis.lost_samples:,} samples lost"
     )

@@ -7,6 +7,7 @@ from PySide6.QtGui import QColor, QImage, QPainter
 from PySide6.QtWidgets import QLabel
 
 from monitor.gui.dialogs import shortcuts_dialog
+from monitor.gui.plots.base import ValueAxis
 from monitor.gui.plots.paper import Paper
 from monitor.gui.theme import LIGHT
 from tests.samples import simulated, write_recording
@@ -135,3 +136,10 @@ def test_the_live_window_fits_a_laptop_at_150_percent(window, connect, on_screen
     on_screen()
     assert window.size().toTuple() == (910, 450)
     assert not window.dashboard.instrument.horizontalScrollBar().isVisible()
+
+
+@pytest.mark.parametrize("pixels", [20, 45, 300])
+@pytest.mark.parametrize("span", [(0, 1), (-0.6, 1.1), (500, 3000), (-2e-5, 3e-5)])
+def test_a_value_axis_keeps_its_labels_a_line_apart(qapp, pixels, span):
+    step = ValueAxis("left").tickSpacing(*span, pixels)[0][0]
+    assert 16 <= pixels * step / (span[1] - span[0]) <= max(40, pixels / 2)

@@ -42,6 +42,7 @@ class ScopeView:
         """What the samples that are drawn from now on are."""
         self._signal = signal
         self._dashboard.waveform.unit = unit or ("ADC counts" if full_scale else "")
+        self._dashboard.spectrum.setVisible(signal != "intervals")
         self._actions.grid.setEnabled(signal == "ecg")
 
     def stages_for(self, signal: str) -> tuple[str, ...] | None:

@@ -34,7 +34,7 @@ class RateCard(Card):
         self.number.setFixedHeight(round(self.number.fontMetrics().capHeight() * 1.4))
         self.title.setText("Heart rate, bpm" if compact else "Heart rate")
         self._unit.setVisible(not compact)
-        self.hint.setFixedHeight((2 if compact else 3) * self.hint.fontMetrics().height())
+        self.hint.setMinimumHeight((2 if compact else 3) * self.hint.fontMetrics().height())
 
     def show_reading(
         self, reading: Reading | None, signal: Signal, alert: str = "", note: str = ""

@@ -18,6 +18,7 @@ from monitor.model.wording import clock
 _AXIS_WIDTH = 46
 _CLOCK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400)
 _TICK_PIXELS = 90
+_CLOSEST_LABELS_PIXELS = 16
 _MOST_SHADES = 1500
 _MOST_MARKERS = 40
 
@@ -37,6 +38,18 @@ class ClockAxis(pg.AxisItem):
         decimals = max(0, int(np.ceil(-np.log10(spacing))))
         rounded = [round(value, decimals) for value in values]
         return [clock(value) + f"{value % 1:.{decimals}f}"[1:] for value in rounded]
+
+
+class ValueAxis(pg.AxisItem):
+    """Round steps, far enough apart for their labels even in a flat plot."""
+
+    def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
+        if not high > low:
+            return []
+        pixels = min(max(size / 5, _CLOSEST_LABELS_PIXELS), _TICK_PIXELS / 2)
+        wanted = (high - low) * pixels / max(size, 1)
+        decade = 10.0 ** np.floor(np.log10(wanted))
+        return [(next(step * decade for step in (1, 2, 5, 10, 20) if step * decade >= wanted), 0)]
 
 
 class Gestures(pg.ViewBox):
@@ -85,7 +98,7 @@ class Plot(pg.PlotWidget):
 
     def __init__(self, timed: bool = True) -> None:
         gestures = Gestures()
-        axes = {"bottom": ClockAxis("bottom")} if timed else {}
+        axes = {"left": ValueAxis("left")} | ({"bottom": ClockAxis("bottom")} if timed else {})
         super().__init__(viewBox=gestures, axisItems=axes, enableMenu=False)
         self.gestures = gestures
         self.hideButtons()
@@ -99,7 +112,6 @@ class Plot(pg.PlotWidget):
             self.getAxis(name).enableAutoSIPrefix(False)
         # The background is painted here, so Qt need not repaint the panels behind it.
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.getAxis("left").setTickDensity(1.3)
         self._ranges: dict[str, tuple[float, float]] = {}
 
     def sizeHint(self) -> QSize:

@@ -177,6 +177,7 @@ class Waveform(QWidget):
             last = index == len(groups) - 1
             lane.setVisible(index < len(groups))
             lane.showAxis("bottom", last)
+            lane.getPlotItem().setContentsMargins(0, 7, 4, 0 if last else 6)  # for the lowest label
             self._layout.setStretch(index, 13 if last else 10)
             if index < len(groups):
                 everyday = "Pulse" if groups[index] == [PULSE] else "ECG"
