@@ -1,6 +1,6 @@
 """Lays the panels out. The live and review modes fill them."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import (
     QLineEdit,
@@ -34,6 +34,7 @@ _TAB_UNITS = {
     SPECTROGRAM_TAB: "bpm",
     ARRIVAL_TAB: "ms; not a blood pressure",
 }
+_LAID_OUT_MS = 50
 _LEAST_REVIEW_ROW_PIXELS = 150
 _NARROW_PIXELS, _LOW_PIXELS = 1150, 560  # below these, as on a laptop at 150% scaling
 
@@ -139,6 +140,8 @@ class Dashboard(QWidget):
             view.setMinimumHeight(2 * _LEAST_REVIEW_ROW_PIXELS)
         self._roomy = view
         self._rearrange()
+        bar = self.instrument.verticalScrollBar()
+        QTimer.singleShot(_LAID_OUT_MS, bar, lambda: bar.setValue(bar.maximum() if view else 0))
 
     def set_theme(self, theme: Theme) -> None:
         self.theme = theme

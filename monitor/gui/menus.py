@@ -9,6 +9,7 @@ from typing import Protocol
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QMenuBar
 
+from monitor.device.bauds import USUAL_BAUDS
 from monitor.device.ports import list_ports
 from monitor.dsp.choices import Choices
 from monitor.dsp.methods import MethodEntry, methods_for
@@ -19,7 +20,7 @@ from monitor.live.request import SourceRequest
 from monitor.model.block import Wanted
 
 Choice = tuple[str, bool | None, Callable[[], None]]  # text, ticked (None: no tick), effect
-_BAUDS = (9600, 19200, 38400, 57600, 115200, 230400, 250000, 500000, 1000000)
+_BAUDS = (*USUAL_BAUDS, 500000, 1000000)
 _SIGNAL_NAMES: dict[Wanted | None, str] = {
     None: "Automatic",
     "ppg": "Pulse (PPG)",

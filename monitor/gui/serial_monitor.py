@@ -47,10 +47,9 @@ class SerialMonitor(QDialog):
 
     def refresh(self) -> None:
         session, status = self._live.session, self._live.follower.status
-        is_open = (
-            bool(status.port) and not status.released and status.cause not in ("no board", "port")
-        )
-        self.send_button.setEnabled(is_open and self._live.request.demo is None)
+        reachable = bool(status.port) and status.cause not in ("no board", "port")
+        is_open = reachable and not status.released
+        self.send_button.setEnabled(reachable and self._live.request.demo is None)
         if session is None:
             self.state.setText("No port is open")
             return
@@ -65,5 +64,7 @@ class SerialMonitor(QDialog):
 
     def _send(self) -> None:
         if self._live.session is not None:
+            if self._live.follower.status.released:  # as that of a sketch that waited too long
+                self._live.session.reconnect()
             self._live.session.send(self.command.text())
             self.command.clear()

@@ -22,7 +22,6 @@ from monitor.gui.modes.review import ReviewMode
 from monitor.gui.modes.scope_view import ScopeView
 from monitor.gui.opening import Opener
 from monitor.gui.preferences import Preferences
-from monitor.gui.reading_dialog import with_signal
 from monitor.gui.sources import Sources
 from monitor.gui.tasks import Tasks
 from monitor.gui.theme import apply_theme, pick_theme
@@ -130,8 +129,8 @@ class MainWindow(QMainWindow):
         self.tasks.cancel()
         self.live.start(request, self._shared)
         self._bring_forward(None)
-        if getattr(request, "lsl", False):
-            self.live.request = replace(request, lsl=False)  # type: ignore[call-arg, unused-ignore]
+        if request.lsl:
+            self.live.request = replace(request, lsl=False)  # from now on the menu decides
             self.sources.publish(True)
 
     def open_file(
@@ -154,9 +153,6 @@ class MainWindow(QMainWindow):
         if document is not None:
             live.choose(replace(choices, signal=live.request.options.signal))
             self.opener.analyse_again(document, choices, self._show_again)
-        elif live.needs_new_columns(choices.signal):
-            options = with_signal(live.request.options, choices.signal)
-            self.go_live(replace(live.request, options=options))
         else:
             live.choose(choices)
             live.redraw()

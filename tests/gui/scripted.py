@@ -19,6 +19,7 @@ class ScriptedBoard:
         self.request = request
         self.transcript = Transcript()
         self.orders = []
+        self.sampled_s = None
         self._events = queue.Queue()
 
     def emit(self, *events):
@@ -52,6 +53,12 @@ class ScriptedBoard:
 
     def choose_columns(self, columns):
         self.orders.append(("columns", columns))
+
+    def choose_signal(self, signal):
+        self.orders.append(("signal", signal))
+
+    def restart(self):
+        self.orders.append("restart")
 
     def disconnect(self):
         self.orders.append("disconnect")

@@ -1,14 +1,19 @@
 """The Record button through a recording's mishaps."""
 
+import errno
 import sys
 
 import numpy as np
 import pytest
 
 import monitor
+from monitor.device import clock
+from monitor.device.source import LinkStatus
 from monitor.gui.app import outlive_failures
 from monitor.gui.plots import strip
 from monitor.gui.plots.spectrum import SpectrumCard
+from monitor.model.recording import Marker
+from tests.gui.scripted import PORT
 from tests.samples import simulated
 
 PULSE = simulated(seconds=12)[0]
@@ -34,13 +39,36 @@ def test_stop_offers_to_review_the_recording(window, board, opened):
     assert np.array_equal(opened().recording.samples, PULSE)
 
 
-def test_a_marker_is_drawn_at_the_moment_that_the_session_gives_it(window, board, monkeypatch):
+def test_after_a_full_disk_the_button_says_record(window, board, until, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("monitor.storage.recorder.Recorder._append", full)
+
+    def stopped():
+        board.stream(PULSE[:250])
+        board.settle()
+        return "Record" in window.dashboard.record_button.text()
+
+    until(stopped)
+    assert "full" in window.dashboard.banner.label.text()
+    assert "Not saving" in window.dashboard.saving.text()
+
+
+def test_a_marker_dropped_while_unplugged_keeps_its_own_moment(window, board, monkeypatch):
+    board.sampled_s = clock.now_s()
+    board.stream(PULSE[:500])
+    board.emit(LinkStatus("reconnecting", PORT, "Unplugged.", "no board"))
+    board.settle()
+    monkeypatch.setattr(clock, "now_s", lambda: board.sampled_s + 5)
+    window.acts.mark.trigger()
+    assert "1 marked" in window.dashboard.saving.text()
+    board.stream(np.full(2500, np.nan))
     board.stream(PULSE[:500])
     board.settle()
-    monkeypatch.setattr(window.live.session, "mark", lambda _: 7.5)  # the board is unplugged
-    window.acts.mark.trigger()
-    assert [marker.time_s for marker in window.live.controls.markers] == [7.5]
-    assert "1 marked" in window.dashboard.saving.text()
+    window.acts.record.trigger()
+    saved = monitor.read(window.live.controls.latest).markers
+    assert list(saved) == window.live.controls.markers == [Marker(7.0, "Marker 1")]
 
 
 @pytest.mark.parametrize(

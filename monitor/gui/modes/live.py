@@ -14,10 +14,10 @@ from monitor.gui.modes.notices import Notices
 from monitor.gui.modes.recording import RecordingControls
 from monitor.gui.modes.scope_view import FRAME_EVERY_S, WIDEST_RUNNING_S, ScopeView, news_of
 from monitor.gui.preferences import Preferences
+from monitor.gui.reading_dialog import with_signal
 from monitor.live.follower import Follower
 from monitor.live.request import SourceRequest
 from monitor.live.session import Session
-from monitor.model.block import Wanted
 
 _SHORTEST_FRAME_S = 0.02  # a source that comes faster than real time must not flood the screen
 _PANELS_AFTER_MS = 8  # the other panels wait until the waveform is on the screen
@@ -68,7 +68,7 @@ class LiveMode(QObject):
         choices = replace(choices, signal=request.options.signal)
         publisher, self.follower = self.follower.publisher, Follower(choices)
         self.follower.publisher = publisher
-        self.session = Session(request.open(), choices.main_signal, self._news.emit)
+        self.session = Session(request.open(), choices.signal, self._news.emit)
         self.session.start()
         self._timer.start()
 
@@ -81,19 +81,15 @@ class LiveMode(QObject):
             session.close()
             self.controls.note_state(session)
 
-    def needs_new_columns(self, signal: Wanted | None) -> bool:
-        """Whether another sketch's lines have to be read anew: two signals take two columns."""
-        if self.session is None or len(self.session.transcript.columns) < 2:
-            return False
-        return (signal == "both") != (self.request.options.signal == "both")
-
     def choose(self, choices: Choices) -> None:
-        options = replace(self.request.options, signal=choices.signal)
+        before, options = self.request.options, with_signal(self.request.options, choices.signal)
         self.request = replace(self.request, options=options)
         if choices != self.follower.choices:
             self.follower.choose(choices)
-        if self.session is not None:
-            self.session.choose_signal(choices.main_signal)
+        if self.session is not None and options != before:
+            self.session.choose_signal(options.signal)
+            if options.columns != before.columns:
+                self.session.choose_columns(options.columns)
 
     def toggle_pause(self) -> None:
         self._draw_waveform()  # a whole frame, to stay on the screen
