@@ -8,7 +8,7 @@ every rate, and a rate is given only where the sum favours one clearly.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from monitor.dsp.rhythm.sways import HEIGHT, INTERVAL, LEVEL, RATE_HZ, SEESAW, Sways, measure_sways
+from monitor.dsp.rhythm.sways import RATE_HZ, Row, Sways, measure_sways
 from monitor.dsp.rhythm.wave import Wave
 from monitor.model.block import Bools, Floats, Indices, Signal
 from monitor.model.verdicts import Beats
@@ -22,8 +22,6 @@ _LEAST_PRESENT = 0.55  # of a window
 _MOST_CHANGE = 2.5  # in mean changes: more is a movement
 _WEIGHTS = np.array([1.0, 0.5, 0.7, 0.5])  # of the level, height, interval and shape
 _SURE = 0.95  # no series counts as a purer sine than this
-# Sways that a sensor's rounding could make: of a beat's height, and of a time.
-_FAINT_SHARE, _FAINT_S = 0.003, 0.001
 _MOST_SUPPORT = 3.0  # the earlier window can multiply the evidence, but not stand in for it
 _PEAK_REACH = 3  # a minute
 _HALF_RATE_SHARE, _HALF_RATE_CONTRAST = 0.4, 4.0
@@ -56,7 +54,7 @@ def breaths_per_min(wave: Wave, signal: Signal, beats: Beats, ends_s: Indices) -
         near = slice(*beats.times_s.searchsorted([from_s - WINDOW_S / 2, some_s[-1]]))
         times_s = np.arange(from_s, some_s[-1], 1 / RATE_HZ)
         if sways := measure_sways(wave, signal, beats[near], times_s):
-            rates[first : first + len(some_s)] = _rates(sways, signal, from_s, some_s)
+            rates[first : first + len(some_s)] = _rates(sways, from_s, some_s)
     return rates.round(1)
 
 
@@ -67,10 +65,10 @@ def overall_breaths_per_min(each_second: Floats | None) -> float | None:
     return round(float(np.median(known)), 1) if len(known) > _LEAST_SHARE * len(inside) else None
 
 
-def _rates(sways: Sways, signal: Signal, from_s: int, ends_s: Indices) -> Floats:
+def _rates(sways: Sways, from_s: int, ends_s: Indices) -> Floats:
     all_s = np.union1d(ends_s, ends_s - _EARLIER_S)
     powers, means = _spectra(sways, from_s, all_s)
-    evidence = _evidence(powers, means, signal)
+    evidence = _evidence(powers, sways.faint[:, (all_s - WINDOW_S // 2 - from_s) * RATE_HZ])
     now = all_s.searchsorted(ends_s)
     rates, peaks = _choose(evidence[now], evidence[all_s.searchsorted(ends_s - _EARLIER_S)])
     rates = _unfolded(rates, np.sqrt(powers[:, now, peaks]), means[:, now])
@@ -79,10 +77,12 @@ def _rates(sways: Sways, signal: Signal, from_s: int, ends_s: Indices) -> Floats
 
 def _unfolded(rates: Floats, sizes: Floats, means: Floats) -> Floats:
     """Beats sample the breath, so one faster than half the heart rate shows as its mirror image."""
-    interval_s = np.maximum(means[INTERVAL], 0.1)
+    interval_s = np.maximum(means[Row.INTERVAL], 0.1)
     mirrored = 60 / interval_s - rates
-    stray = _SEESAW_LEAK * (sizes[HEIGHT] + means[HEIGHT] * sizes[INTERVAL] / interval_s)
-    folded = sizes[SEESAW] > np.maximum(_SEESAW_SIZE * sizes[LEVEL], stray)
+    stray = _SEESAW_LEAK * (
+        sizes[Row.HEIGHT] + means[Row.HEIGHT] * sizes[Row.INTERVAL] / interval_s
+    )
+    folded = sizes[Row.SEESAW] > np.maximum(_SEESAW_SIZE * sizes[Row.LEVEL], stray)
     return np.where(folded & (mirrored < _FASTEST_PER_MIN), mirrored, rates)
 
 
@@ -108,13 +108,10 @@ def _spectra(sways: Sways, from_s: int, ends_s: Indices) -> tuple[Floats, Floats
     return squares[..., : len(_RATES)] + squares[..., len(_RATES) :], means[:, :, 0]
 
 
-def _evidence(powers: Floats, means: Floats, signal: Signal) -> Floats:
+def _evidence(powers: Floats, faint: Floats) -> Floats:
     """For each window and rate, how much better a sine at that rate fits than noise does."""
-    of_height = _FAINT_SHARE * means[HEIGHT] + np.finfo(np.float32).tiny
-    of_time = np.full(len(of_height), _FAINT_S)
-    faint = np.array([of_height, of_height, of_time, of_time if signal == "ppg" else of_height])
-    tilted = powers[:SEESAW] * _TILT
-    totals = tilted.sum(axis=2) / _PEAK_WIDTH + faint**2
+    tilted = powers[: Row.SEESAW] * _TILT
+    totals = tilted.sum(axis=2) / _PEAK_WIDTH + faint**2 + np.finfo(float).tiny
     shares = np.minimum(tilted / totals[:, :, None], 1)
     return -np.einsum("s,swr->wr", _WEIGHTS, np.log1p(-_SURE * shares))
 

@@ -14,6 +14,8 @@ _QRS_BLUR_S = 0.012  # takes out mains hum
 _PULSE_S = tuple(np.linspace(-0.12, 0.24, 13))  # from the upstroke
 _PULSE_BLUR_S = 0.025
 _GROUP_BEATS = 100  # so many share a template: more than twice a long run of ectopic beats
+_NEARBY_BEATS = 20
+_MOST_DRIFT = 0.35  # a misfit
 _LEAST_BEATS = 8
 _BEATS_AT_ONCE = 4000
 _GAINS = (0.7, 1.4)  # breathing scales a beat this much without changing its kind
@@ -49,26 +51,31 @@ def _measure(wave: Wave, signal: Signal, times_s: Floats) -> Shapes:
     if signal == "ecg":
         offsets_s, blur_s = tuple(_QRS_STEPS * _QRS_STEP_S), _QRS_BLUR_S
     rows = _levelled(wave.around(clock_s, offsets_s, blur_s))
-    templates = _Templates(rows, times_s)
+    templates = _Templates(rows, times_s, _GROUP_BEATS)
     if signal == "ecg":
         poor = np.flatnonzero(templates.misfits(rows, reach=0) > 2 * _LEAST_MISFIT)
         clock_s = times_s.copy()
         clock_s[poor] += _hops_s(wave, times_s[poor], templates.rows[templates.own[poor]])
         if (moved := clock_s != times_s).any():
             rows[moved] = _levelled(wave.around(clock_s[moved], offsets_s, blur_s))
-            templates = _Templates(rows, times_s)
-    # The next groups' templates count too, so that a lasting change, as on lying down, is not odd.
+            templates = _Templates(rows, times_s, _GROUP_BEATS)
+    # A shape that lasts, as after lying down or in exercise, is not odd: so the next groups'
+    # templates count too, and those of small groups. A run of ventricular beats lasts as well,
+    # but is far from the usual QRS.
     misfits = templates.misfits(rows, reach=1)
     usual = np.maximum(np.median(misfits[templates.members], axis=1), _LEAST_MISFIT)
+    nearby = _Templates(rows, times_s, _NEARBY_BEATS).misfits(rows, reach=1)
+    drifted = (misfits < _MOST_DRIFT) | (signal == "ppg")
+    misfits[drifted] = np.minimum(misfits, nearby)[drifted]
     return Shapes(times_s - clock_s, misfits / usual[templates.own])
 
 
 class _Templates:
     """The median beat of each group of consecutive beats."""
 
-    def __init__(self, rows: Floats, times_s: Floats) -> None:
+    def __init__(self, rows: Floats, times_s: Floats, size: int) -> None:
         count = len(rows)
-        size = min(count, _GROUP_BEATS)
+        size = min(count, size)
         groups = -(-count // size)
         self.own = np.arange(count) * groups // count
         members = np.linspace(0, count - size, groups).astype(np.intp)[:, None] + np.arange(size)

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from monitor.dsp.filters import Decimator
 from monitor.model.block import BLOCK_SAMPLES, Floats
@@ -59,7 +60,7 @@ class Wave:
         It is smoothed by a Gaussian whose standard deviation is `blur_s`. Beyond its ends the
         signal holds its level.
         """
-        first, kernel, change = _kernels(self.rate_hz, offsets_s, blur_s, slope)
+        first, kernel, change, bend = _kernels(self.rate_hz, offsets_s, blur_s, slope)
         values = self._joined()
         if not len(values):
             return np.zeros((len(times_s), len(offsets_s)))
@@ -71,9 +72,10 @@ class Wave:
         if inside.any():
             rows[inside] = sliding_window_view(values, len(kernel))[starts[inside]]
         rows[~inside] = values.take(starts[~inside, None] + np.arange(len(kernel)), mode="clip")
-        return rows @ kernel + (rows @ change) * (places - nearest)[:, None]
+        shifts = (places - nearest)[:, None]
+        return rows @ kernel + shifts * (rows @ change + shifts * (rows @ bend))
 
-    def _joined(self) -> np.typing.NDArray[np.float32]:
+    def _joined(self) -> NDArray[np.float32]:
         if len(self._parts) > 1:
             self._parts = [np.concatenate(self._parts)]
         return self._parts[0]
@@ -82,8 +84,8 @@ class Wave:
 @lru_cache(maxsize=32)
 def _kernels(
     rate_hz: float, offsets_s: tuple[float, ...], blur_s: float, slope: bool
-) -> tuple[int, Floats, Floats]:
-    """The first sample's place, the weights, and their change as the time moves by a sample."""
+) -> tuple[int, Floats, Floats, Floats]:
+    """The first sample's place, and the weights as a parabola in the shift between samples."""
     blur = max(blur_s * rate_hz, _NARROWEST_SAMPLES)
     centres = np.array(offsets_s) * rate_hz
     first = math.floor(centres.min() - _KERNEL_REACH * blur)
@@ -96,4 +98,5 @@ def _kernels(
     def weights(shift: float) -> Floats:
         return (level(shift + 0.5) - level(shift - 0.5)) * rate_hz if slope else level(shift)
 
-    return first, weights(0), weights(0.5) - weights(-0.5)
+    before, at, after = map(weights, (-0.5, 0, 0.5))
+    return first, at, after - before, 2 * (after + before - 2 * at)

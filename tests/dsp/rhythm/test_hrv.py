@@ -1,5 +1,6 @@
 import dataclasses
 import json
+import math
 import warnings
 
 import numpy as np
@@ -7,6 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from monitor.dsp.rhythm.bands import interval_spectrum
+from monitor.dsp.rhythm.complexity import sample_entropy
 from monitor.dsp.rhythm.hrv import describe_hrv, measure_hrv, poincare_pairs_ms
 
 LF_AMPLITUDE_MS, HF_AMPLITUDE_MS = 40.0, 25.0
@@ -72,6 +75,62 @@ def test_known_power_with_a_long_gap_and_scattered_holes():
     hrv = measure_hrv(times_s, usable)
     assert hrv.lf_ms2 == pytest.approx(LF_AMPLITUDE_MS**2 / 2, rel=0.05)
     assert hrv.hf_ms2 == pytest.approx(HF_AMPLITUDE_MS**2 / 2, rel=0.05)
+
+
+@pytest.mark.parametrize("count", [120, 700])
+def test_dfa_and_sample_entropy_match_neurokit2(count):
+    intervals_ms = 800 + np.convolve(np.random.default_rng(2).normal(0, 20, count), [1, 0.7, 0.4])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        import neurokit2
+
+        alpha1 = neurokit2.fractal_dfa(intervals_ms, scale=np.arange(4, 12))[0]
+        tolerance_ms = 0.2 * intervals_ms.std(ddof=1)
+        entropy = neurokit2.entropy_sample(intervals_ms, dimension=2, tolerance=tolerance_ms)[0]
+    ours = hrv_of(np.cumsum([0, *intervals_ms]) / 1000)
+    assert (ours.dfa_alpha1, ours.sample_entropy) == pytest.approx((alpha1, entropy), rel=1e-3)
+
+
+def test_a_nights_sample_entropy_is_near_its_exact_value():
+    # For independent normal intervals it is -log(erf(0.1)).
+    intervals_s = np.random.default_rng(3).normal(0.8, 0.04, 30_000)
+    assert sample_entropy(1000 * intervals_s) == pytest.approx(-math.log(math.erf(0.1)), rel=0.03)
+
+
+def test_the_stress_index_by_its_definition():
+    intervals_ms = np.array([710.0] * 20 + [820.0] * 60 + [910.0] * 20)
+    assert hrv_of(np.cumsum([0, *intervals_ms]) / 1000).stress_index == pytest.approx(
+        60 / (2 * 0.825 * 0.2)
+    )
+
+
+def test_a_metronome_has_no_pattern():
+    hrv = hrv_of(np.arange(200) * 0.8)
+    assert (hrv.dfa_alpha1, hrv.sample_entropy, hrv.stress_index) == (None, None, None)
+
+
+@pytest.mark.parametrize("odd_s", [0.6, 2.0])
+def test_one_odd_interval_hardly_moves_the_bands(odd_s):
+    times_s = modulated_beats_s(90, 300)
+    clean = hrv_of(times_s)
+    times_s[200:] += odd_s
+    odd = hrv_of(times_s)
+    assert (odd.lf_ms2, odd.hf_ms2) == pytest.approx((clean.lf_ms2, clean.hf_ms2), rel=0.15)
+
+
+def test_the_bands_stay_within_the_variance():
+    # All the variability lies where the taper weighs most.
+    intervals_s = np.full(152, 0.8)
+    intervals_s[55:95] += 0.1 * np.sin(np.arange(40) * 2 * np.pi / 10)
+    hrv = hrv_of(np.cumsum([0, *intervals_s]))
+    assert 0.9 * hrv.sdnn_ms**2 < hrv.lf_ms2 + hrv.hf_ms2 <= hrv.sdnn_ms**2
+
+
+def test_the_drawn_spectrum_peaks_at_the_swing():
+    times_s = modulated_beats_s(70, 300)
+    spectrum = interval_spectrum(times_s, all_usable(times_s))
+    peak_hz = spectrum.frequencies_hz[spectrum.density_ms2_per_hz.argmax()]
+    assert peak_hz == pytest.approx(0.1, abs=0.005)
 
 
 def test_a_change_of_rate_inside_a_gap_is_not_variability():
