@@ -80,7 +80,8 @@ def hrv_remarks(analysis: Analysis) -> list[str]:
     if not analysis.has_beats:
         return [f"No HRV: the method {analysis.method} gives a rate, but no beats."]
     if analysis.hrv is None:
-        return ["No HRV: there are too few trustworthy beats."]
+        reasons = [text for text in analysis.figure_warnings if "HRV" in text]
+        return reasons or ["No HRV: there are too few trustworthy beats."]
     everything = "Ectopic and doubtful beats count too." * (analysis.intervals == "all")
     return list(filter(None, [analysis.hrv.caution, everything, describe_left_out(analysis.hrv)]))
 

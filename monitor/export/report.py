@@ -126,7 +126,11 @@ def _markers(analysis: Analysis) -> str:
 def _stretches(stretches: Sequence[Analysis]) -> str:
     if len(stretches) < 2:
         return ""
-    remarks = "".join(_paragraph(note) for note in stretch_notes(stretches))
+    dash = (
+        "A dash stands where a stretch has too little good signal for a figure. "
+        f"LF/HF needs {SPECTRUM_WINDOW_S:.0f} s."
+    )
+    remarks = "".join(_paragraph(note) for note in (*stretch_notes(stretches), dash))
     return _table(stretch_rows(stretches), "figures") + remarks
 
 
@@ -174,5 +178,6 @@ def _method(subject: Subject) -> str:
         sentences.append("The heart rate is 60 s over the mean of the usable beat intervals.")
     if subject.info.device:
         sentences.append(f"Device: {subject.info.device}")
-    sentences += [*analysis.assumptions, *analysis.warnings]
+    said = facts.hrv_remarks(analysis)
+    sentences += [*analysis.assumptions, *(text for text in analysis.warnings if text not in said)]
     return f"<ul>{''.join(f'<li>{escape(sentence)}</li>' for sentence in sentences)}</ul>"

@@ -60,5 +60,6 @@ def bands(axes: Axes, subject: Subject) -> None:
         ("HF", HF_BAND_HZ, style.TRACE),
     ):
         axes.axvspan(*band_hz, color=colour, alpha=0.12, linewidth=0, label=name)
-    axes.set(xlim=(0, HF_BAND_HZ[1]), ylim=(0, None))
+    highest = found.density_ms2_per_hz[found.frequencies_hz >= LF_BAND_HZ[0]].max()
+    axes.set(xlim=(0, HF_BAND_HZ[1]), ylim=(0, 1.3 * highest or 1))
     legend(axes)

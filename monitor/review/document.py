@@ -10,6 +10,7 @@ from monitor.analysis.spans import span_of
 from monitor.analysis.whole import Progress, analyze_uncorrected
 from monitor.dsp.choices import Choices
 from monitor.dsp.spectrum import heart_spectrum
+from monitor.export.facts import hrv_remarks
 from monitor.model.curves import Spectrum
 from monitor.model.errors import MonitorError
 from monitor.model.recording import ReadOptions, Recording
@@ -72,7 +73,8 @@ class Document:
     def notes(self) -> str:
         """What to tell the user on opening."""
         said = (*self.analysis.assumptions, *self.analysis.warnings, *self._saved.warnings)
-        return " ".join((*said, self._problem)).strip()
+        beside_hrv = hrv_remarks(self.analysis)
+        return " ".join(text for text in (*said, self._problem) if text not in beside_hrv).strip()
 
     @property
     def corrections(self) -> Corrections:

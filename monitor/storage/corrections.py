@@ -67,7 +67,7 @@ def load_entries(recording_path: Path) -> list[Entry]:
             return []
         if not path.is_file() or path.stat().st_size > _MAX_BYTES:
             raise _damaged(path, "it is too large, or not a file")
-        content = json.loads(path.read_bytes())
+        content = json.loads(path.read_bytes(), parse_float=_number)
     except OSError as error:
         raise MonitorError(
             f"Cannot read the corrections in {path}: {error.strerror}. "
@@ -114,12 +114,18 @@ def _fields(entry: Entry) -> dict[str, object]:
     }
 
 
+def _number(text: str) -> float:
+    """Some JSON tools write every number with a point."""
+    value = float(text)
+    return int(value) if value.is_integer() else value
+
+
 def _version(content: object, path: Path) -> int:
     if not isinstance(content, dict) or content.get("format") != FORMAT_NAME:
-        raise _damaged(path, "it does not name its format")
+        raise _damaged(path, f'its "format" is not "{FORMAT_NAME}"')
     version = content.get("version")
     if type(version) is not int or version < 1:
-        raise _damaged(path, "it has no version")
+        raise _damaged(path, 'its "version" is not a whole number')
     if version > FORMAT_VERSION:
         raise MonitorError(
             f"The corrections in {path} were saved by a newer Heart Monitor (version {version} "

@@ -123,8 +123,10 @@ def test_a_batch_shows_a_progress_bar_only_on_a_terminal(run, pulse, monkeypatch
 
 @pytest.fixture
 def lesson(tmp_path):
-    samples = np.concatenate([simulated(bpm=60)[0], simulated(bpm=100)[0]])
-    return write_recording(tmp_path / "lesson.txt", samples, markers=[(30, '=run, "fast"')])
+    samples = np.concatenate([simulated("ecg", bpm=bpm)[0] for bpm in (60, 100)])
+    return write_recording(
+        tmp_path / "lesson.txt", samples, signal="ecg", markers=[(30, '=run, "fast"')]
+    )
 
 
 def test_csv_has_a_row_for_each_stretch_and_each_file_that_fails(run, lesson, tmp_path):
@@ -137,7 +139,7 @@ def test_csv_has_a_row_for_each_stretch_and_each_file_that_fails(run, lesson, tm
     assert (gone["heart_rate_bpm"], "gone.txt" in gone["error"]) == ("", True)
     same = json.loads(run("analyze", lesson, "--start", 30, "--json")[1])
     assert float(running["rmssd_ms"]) == pytest.approx(same["hrv"]["rmssd_ms"], abs=1e-6)
-    assert run("analyze", lesson, "--by-marker")[1].count("adaptive") == 2
+    assert "=run" in run("analyze", lesson, "--by-marker")[1]
 
 
 def test_a_span_and_the_choice_of_intervals_reach_analysis_and_export(run, lesson, tmp_path):

@@ -14,11 +14,14 @@ import pytest
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
+import monitor
 from monitor.analysis.spans import between_markers, span_of
+from monitor.device.waveforms import SimulatedSensor
 from monitor.dsp.rhythm.hrv import describe_hrv
 from monitor.export import export, panels, style
 from monitor.export.subject import Subject
 from monitor.model.curves import Gaussian, Spectrum
+from monitor.model.recording import Recording
 from tests.export.subjects import GAP_S, LEAD_OFF_S, MARKERS, eventful, listed, plain, pulseless
 
 AWKWARD_NAME = Path("<img src=x onerror=alert(1)> $\\bad{$ 心拍 \udcff.txt")
@@ -150,3 +153,15 @@ def test_a_list_of_intervals_has_a_report_and_a_picture(tmp_path):
     assert "Samples" not in page.text
     [path] = export(recording, analysis, tmp_path / "a.png")
     assert matplotlib.image.imread(path).shape[0] > 1000
+
+
+def test_the_pulse_arrival_time_is_in_the_report_and_the_table(tmp_path):
+    ecg, pulse = SimulatedSensor("both", rate_hz=250.0, arrival_s=0.2).take(3500)[0].T
+    recording = Recording(rate_hz=250.0, signal="ecg", samples=ecg, pulse=pulse)
+    analysis = monitor.analyze(recording, signal="both")
+    page = Page(recording, analysis, tmp_path)
+    assert f"Pulse arrival {analysis.pulse_arrival_ms:.0f} ms" in page.text
+    assert "not a blood pressure" in page.text
+    [path] = export(recording, analysis, tmp_path / "beats.csv")
+    arrivals_ms = np.genfromtxt(path, delimiter=",", names=True)["pulse_arrival_ms"]
+    assert np.nanmedian(arrivals_ms) == pytest.approx(200, abs=3)

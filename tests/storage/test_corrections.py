@@ -52,6 +52,11 @@ def test_version_1_is_read(recording, encoding):
     assert load_entries(recording) == [Entry(Corrections((1500, 2250.5), (4000,)))]
 
 
+def test_whole_numbers_may_have_a_point(recording):
+    corrections_path(recording).write_text(VERSION_1.replace('"version": 1', '"version": 1.0'))
+    assert load_entries(recording)[0].corrections.removed == (4000,)
+
+
 def test_every_kind_of_correction_comes_back(recording):
     save_entries(recording, ENTRIES)
     assert load_entries(recording) == ENTRIES
@@ -63,8 +68,8 @@ def test_every_kind_of_correction_comes_back(recording):
     [
         ("", "not JSON"),
         (VERSION_1[:90], "not JSON"),
-        ("[1, 2]", "name its format"),
-        (VERSION_1.replace('"version": 1', '"version": "1"'), "no version"),
+        ("[1, 2]", '"format" is not'),
+        (VERSION_1.replace('"version": 1', '"version": "1"'), "not a whole number"),
         (VERSION_1.replace('"version": 1', '"version": 3'), "newer"),
         (VERSION_1.replace('"version": 1', '"version": 2'), "channels"),
         (VERSION_1.replace("4000.0", "NaN"), "removed_samples"),

@@ -123,11 +123,13 @@ class Editing:
         if self._review.document is None:
             return
         self._review.pause()
+        notes = self._review.document.notes
         try:
             change(self._review.document)
         except MonitorError as error:
             self._complaint = str(error)
             self._dashboard.banner.say(self._complaint, "caution")
         else:
-            self._dashboard.banner.withdraw(self._complaint)
+            for outdated in (self._complaint, notes):
+                self._dashboard.banner.withdraw(outdated)
         self._review.redraw()

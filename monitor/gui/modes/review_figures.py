@@ -48,6 +48,7 @@ class ReviewFigures(QObject):
         self.copy_picture = actions.add("Copy a picture of the HRV view", short="Copy picture")
         self.copy_table = actions.add("Copy the &table of stretches", short="Copy table")
         actions.review_menu += [None, self.roomy, self.copy_figures, self.copy_table]
+        actions.gestures.append(("Click in an HRV plot", "Go to that beat"))
         self.hrv_view = HrvView(self.copy_figures, self.copy_picture)
         self.stretches = StretchPanel(*marking, self.copy_table)
         dashboard.add_review_tab("Between markers", self.stretches)

@@ -24,6 +24,7 @@ class ReviewMarks:
     def __init__(self, dashboard: Dashboard, actions: Actions) -> None:
         self._dashboard = dashboard
         self.measure = actions.add("Ca&lipers", "C", short="Calipers", checkable=True)
+        actions.gestures.append(("Drag a leg of the calipers", "Measure"))
         self._overview = dashboard.overview.add(Hatching())
         self._shown = False
 

@@ -60,7 +60,7 @@ class HrvPanel(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.figures, self.remark = Figures(1), Label(tone="muted", scale=0.9).wrapped()
-        self.tachogram, self.poincare = Tachogram(), Poincare()
+        self.tachogram, self.poincare = Tachogram(names_markers=False), Poincare()
         plots = row(
             self.figures,
             (_titled("Tachogram, ms", self.tachogram), 2),
@@ -84,15 +84,19 @@ class HrvPanel(QWidget):
 class HrvView(Card):
     def __init__(self, *actions: QAction) -> None:
         self.figures, self.remark = Figures(2), Label(tone="muted", scale=0.9).wrapped()
-        self.tachogram, self.poincare, self.bands = Tachogram(), Poincare(), Bands()
+        self.tachogram, self.poincare, self.bands = (
+            Tachogram(names_markers=True),
+            Poincare(),
+            Bands(),
+        )
         self.title = Label(bold=True).shrinkable()
         hint = f"{LEGEND}  ·  click to go to a beat  ·  Shift-drag to select"
-        spectrum = _titled("Spectrum of the intervals, ms²/Hz over Hz", self.bands)
+        spectrum = _titled("Spectrum of the intervals, ms²/Hz", self.bands)
         words = column(
             self.title, self.figures, self.remark, None, row(*map(button, actions), None)
         )
         words.setSpacing(4)
-        left = column(_titled("Tachogram, ms", self.tachogram, hint), spectrum)
+        left = column((_titled("Tachogram, ms", self.tachogram, hint), 4), (spectrum, 3))
         super().__init__(
             (row(words, (left, 2), (_titled("Poincaré plot, ms", self.poincare), 1)), 1)
         )

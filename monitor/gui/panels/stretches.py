@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QWidget
+from PySide6.QtWidgets import QHeaderView, QSizePolicy, QTableWidget, QTableWidgetItem, QWidget
 
 from monitor.gui.widgets import Label, button, column, row
 from monitor.model.results import Analysis
@@ -21,9 +21,14 @@ class StretchPanel(QWidget):
         table.setShowGrid(False)
         table.setWordWrap(False)
         table.setMinimumHeight(50)
+        table.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         table.verticalHeader().hide()
         table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 4)
         table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignRight)
+        table.horizontalHeader().setMinimumSectionSize(
+            table.fontMetrics().horizontalAdvance("00:00:00.0")
+        )
         table.cellClicked.connect(self._choose)
         self.remark = Label(tone="muted", scale=0.9).verbatim().wrapped()
         layout = column((table, 1), row((self.remark, 1), *map(button, actions)))
@@ -43,6 +48,8 @@ class StretchPanel(QWidget):
         self.table.setColumnCount(len(headings))
         self.table.setHorizontalHeaderLabels(headings)
         self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        if first := self.table.horizontalHeaderItem(0):
+            first.setTextAlignment(Qt.AlignmentFlag.AlignLeft)
         self.table.setRowCount(len(rows))
         for line, cells in enumerate(rows):
             for place, cell in enumerate(cells):
@@ -50,7 +57,9 @@ class StretchPanel(QWidget):
                 side = Qt.AlignmentFlag.AlignRight if place else Qt.AlignmentFlag.AlignLeft
                 item.setTextAlignment(side | Qt.AlignmentFlag.AlignVCenter)
                 self.table.setItem(line, place, item)
-        hint = "Click a row to select it." if len(rows) > 1 else "Each marker starts a stretch."
+        hint = (
+            "Click a row for all its figures." if len(rows) > 1 else "Each marker starts a stretch."
+        )
         starred = "* HRV means little there: click the row to see why."
         self.remark.setText(starred if stretch_notes(self._stretches) else hint)
 

@@ -11,13 +11,24 @@ from monitor.gui.plots.corrections import Hatching, LabelMarks
 from monitor.gui.plots.ink import Dots
 from monitor.gui.theme import LIGHT, Theme, tinted
 from monitor.model.block import Floats
+from monitor.model.recording import Marker
 from monitor.model.results import Analysis
 from monitor.model.verdicts import Label
 from monitor.review.beat_series import beat_curve
 
 _MOST_POINTS = 3000
 _MARK_PIXELS = 4.5
+_DENSITY_AXIS_PIXELS = 62  # its numbers run to six digits
+_STRAY = 1.9  # times the usual interval: longer than the pause after an early beat
 _MARK_PULL = 0.25  # among crowded points, a click means a marked one up to twice as far away
+
+
+def _without_strays(lengths_ms: Floats, analysis: Analysis) -> Floats:
+    """So that one long pause, which does not count, does not flatten all the rest."""
+    counted_ms = 1000 * np.diff(analysis.beat_clock_s)[analysis.interval_counted]
+    if not len(counted_ms):
+        return lengths_ms
+    return lengths_ms[lengths_ms <= max(_STRAY * np.median(counted_ms), counted_ms.max())]
 
 
 class BeatPlot(Plot):
@@ -38,7 +49,9 @@ class BeatPlot(Plot):
         self._theme = theme
 
     def _offer(self, x: Floats, y: Floats, analysis: Analysis, beats: slice) -> None:
+        """The points to mark and to pick from, once the range is set."""
         labels = analysis.beat_label_codes[beats]
+        y = y.clip(*self.value_range)  # a stray point stays in sight, at the edge
         self.marks.place(x, y, labels, self._theme)
         points = np.column_stack([x, y, analysis.beat_times_s[beats], labels])
         self._points = points[np.isfinite(x + y)]
@@ -54,8 +67,9 @@ class BeatPlot(Plot):
 class Tachogram(BeatPlot):
     """Each beat at the interval that it ends. The line joins those that count for HRV."""
 
-    def __init__(self) -> None:
+    def __init__(self, names_markers: bool) -> None:
         super().__init__(timed=True)
+        self._names_markers = names_markers
         self._hatching = self.add(Hatching())
         self.line = self.add(pg.PlotCurveItem())
         self._dots = self.add(Dots(3))
@@ -77,10 +91,11 @@ class Tachogram(BeatPlot):
         dotted = slice(None if len(times_s) <= _MOST_POINTS else 0)
         self._dots.place(times_s[dotted], usable_ms[dotted])
         self.show_range(xRange=(analysis.start_s, analysis.end_s))
-        self.fit_values(usable_ms)
+        self.fit_values(_without_strays(usable_ms, analysis))
         self._offer(times_s, usable_ms, analysis, slice(None))
         self._hatching.show_stretches(analysis.excluded_s, self._theme)
-        self.overlay.show_markers(analysis.markers)
+        lines = [Marker(marker.time_s, "") for marker in analysis.markers]
+        self.overlay.show_markers(analysis.markers if self._names_markers else lines)
 
 
 class Poincare(BeatPlot):
@@ -107,9 +122,10 @@ class Poincare(BeatPlot):
         step = 1 + np.count_nonzero(paired) // _MOST_POINTS
         self._pairs.place(before_ms[paired][::step], after_ms[paired][::step])
         before_ms[~paired & (analysis.beat_label_codes[1:-1] == Label.NORMAL)] = np.nan
-        self._offer(before_ms, after_ms, analysis, slice(1, -1))
-        self.fit_values(self._points[:, :2].ravel())
+        shown_ms = np.array([before_ms, after_ms])[:, np.isfinite(before_ms + after_ms)]
+        self.fit_values(_without_strays(shown_ms.ravel(), analysis))
         self.show_range(xRange=self.value_range)
+        self._offer(before_ms.clip(*self.value_range), after_ms, analysis, slice(1, -1))
         self._ellipse.setData([], [])
         if hrv and hrv.mean_rr_ms and hrv.sd1_ms and hrv.sd2_ms:
             turn = np.linspace(0, 2 * np.pi, 61)
@@ -124,6 +140,7 @@ class Bands(Plot):
 
     def __init__(self) -> None:
         super().__init__(timed=False)
+        self.getAxis("left").setWidth(_DENSITY_AXIS_PIXELS)
         self.curve = self.add(pg.PlotCurveItem(antialias=True))
         areas = [self.add(pg.PlotCurveItem(fillLevel=0, pen=None)) for _ in range(2)]
         names = [self.add(pg.TextItem(name, anchor=(0.5, 0))) for name in ("LF", "HF")]
@@ -147,16 +164,21 @@ class Bands(Plot):
         hz, density = (
             (found.frequencies_hz, found.density_ms2_per_hz) if found else np.zeros((2, 1))
         )
-        top = 1.2 * float(density.max()) or 1.0
+        # A change of posture puts far more below LF than the bands hold.
+        top = 1.3 * float(density[hz >= bands.LF_BAND_HZ[0]].max(initial=0)) or 1.0
         self.show_range(xRange=(0, 1.06 * bands.HF_BAND_HZ[1]), yRange=(0, top))
         edges_hz = (0, *bands.LF_BAND_HZ, bands.HF_BAND_HZ[1])
-        self.getAxis("bottom").setTicks([[(edge, f"{edge:g}") for edge in edges_hz]])
+        self.getAxis("bottom").setTicks(
+            [[(edge, f"{edge:g} Hz" if edge else "0") for edge in edges_hz]]
+        )
+        self.getAxis("left").setStyle(showValues=found is not None)
         self.curve.setData(hz, density)
         for (area, name), band_hz in zip(
             self._bands, (bands.LF_BAND_HZ, bands.HF_BAND_HZ), strict=True
         ):
             within_hz = np.linspace(*band_hz, 101)
             area.setData(within_hz, np.interp(within_hz, hz, density))
+            name.setVisible(found is not None)
             name.setPos(within_hz.mean(), top)
         needs = f"Needs {bands.SPECTRUM_WINDOW_S:.0f} s of intervals\nin one stretch"
         self.reason.setText("" if found else needs)
