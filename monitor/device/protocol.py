@@ -8,7 +8,7 @@ from monitor.device.setting import Sensor
 from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Signal
 
 STREAM_VERSION = 2  # the newest that we read
-FIRMWARE_VERSION = "1.0"
+FIRMWARE_VERSION = "2.0"
 RATE_HZ = 1000
 BAUD = 115200
 GROUP_SAMPLES = 32

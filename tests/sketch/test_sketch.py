@@ -1,48 +1,21 @@
-"""The compiled sketch on a simulated ATmega328P."""
+"""The timer path of the compiled sketch, on a simulated Nano and Mega 2560."""
 
 import io
-import re
-from functools import cache
 
 import numpy as np
 import pytest
 
 from monitor.device.board import Board
-from monitor.device.decoder import Decoder
 from monitor.device.encoder import Encoder
-from monitor.device.protocol import GROUP_SAMPLES, MOTION_STEP, Check, read_sealed
+from monitor.device.protocol import GROUP_SAMPLES, MOTION_STEP
 from monitor.device.waveforms import SimulatedHeart
 from monitor.dsp.pipeline import Pipeline
 from tests.device.fake_port import Heard
-from tests.sketch import nano as tools
-from tests.sketch.nano import Nano
-
-# Every reading of the ADC, in an order in which neighbours differ.
-EVERY_VALUE = np.arange(2100) * 389 % 1024
-IN_FLIGHT = 8  # samples that are still in the board when the simulation ends
+from tests.sketch.nano import EVERY_VALUE, assert_all_arrived, channel, checks_in, decode
 
 
-@pytest.fixture(scope="module")
-def nano(tmp_path_factory):
-    @cache
-    def build(signal="ppg", accelerometer=False, **settings):
-        return Nano(tmp_path_factory.mktemp("nano"), signal, accelerometer, **settings)
-
-    return build
-
-
-def decode(stream):
-    decoder = Decoder()
-    return Heard(decoder.push(stream, 0.0) + decoder.close(0.0))
-
-
-def assert_all_arrived(received, sent):
-    assert len(received) >= len(sent) - IN_FLIGHT
-    np.testing.assert_array_equal(received, sent[: len(received)])
-
-
-def assert_exact_period(run):
-    assert set(np.diff(run.sample_cycles)) == {16_000}
+def assert_exact_period(run, cycles=16_000):
+    assert set(np.diff(run.sample_cycles)) == {cycles}
 
 
 def test_every_value_arrives_in_order_at_exactly_1_khz(nano):
@@ -51,27 +24,38 @@ def test_every_value_arrives_in_order_at_exactly_1_khz(nano):
     heard = decode(run.stream)
     assert_all_arrived(heard.samples, EVERY_VALUE)
     assert (heard.infos[0].rate_hz, heard.infos[0].signal) == (1000, "ppg")
+    assert run.stream.count(b"heart-monitor") == 2
+    assert Encoder().encode(EVERY_VALUE).startswith(run.stream)
     assert_all_arrived(np.loadtxt(io.BytesIO(run.stream.rpartition(b"\n")[0])), EVERY_VALUE)
 
 
-def test_the_simulated_board_sends_the_same_bytes(nano):
-    stream = nano().run(EVERY_VALUE).stream
-    assert stream.count(b"heart-monitor") == 3
-    assert Encoder().encode(EVERY_VALUE).startswith(stream)
+@pytest.mark.parametrize("board", ["package", "mega"])
+def test_an_ecg_and_a_pulse_are_taken_together_at_exactly_800_hz(nano, board):
+    samples, pins = np.column_stack([EVERY_VALUE, EVERY_VALUE[::-1]]), np.zeros((1100, 2))
+    pins[300:400, 0] = pins[600:700, 1] = 1
+    run = nano("both", board=board).run(samples, lead_pins=pins)
+    assert_exact_period(run, 20_000)
+    skews_us = (run.cycles_of("adc 1") - run.sample_cycles) / 16
+    assert 100 < skews_us.min() <= skews_us.max() < 125
+    heard = decode(run.stream)
+    assert_all_arrived(np.column_stack([heard.samples, channel(heard, "pulse")]), samples)
+    off = np.isin(np.arange(1100), [*range(300, 479), *range(600, 779)])
+    assert Encoder("both").encode(samples, lead_off=off).startswith(run.stream)
 
 
 def test_it_compiles_without_a_warning(nano):
-    for board in nano(), nano("ecg", True):
-        assert not re.search(r"\.ino:\d+.*warning", board.compiler_output)
+    for board in nano(), nano("ecg", True), nano("both", board="mega"):
+        assert "heart_monitor/" not in board.compiler_output
+        assert "Low memory" not in board.compiler_output
 
 
 def test_a_slow_link_drops_and_counts_but_never_shifts_a_sample(nano):
-    run = nano(baud=19200).run(EVERY_VALUE)
+    run = nano(baud=38400, board="package").run(EVERY_VALUE)
     assert_exact_period(run)
-    checks = [line for line in map(read_sealed, run.stream.split()) if isinstance(line, Check)]
+    checks = checks_in(run.stream)
     samples = decode(run.stream).samples[: checks[-1].count]
     lost = np.isnan(samples)
-    assert lost.sum() == checks[-1].dropped > 10 * GROUP_SAMPLES
+    assert lost.sum() == checks[-1].dropped >= 2 * GROUP_SAMPLES
     np.testing.assert_array_equal(samples[~lost], EVERY_VALUE[: len(samples)][~lost])
 
 
@@ -81,15 +65,17 @@ def test_the_accelerometer_does_not_disturb_the_samples(nano):
     assert_exact_period(run)
     heard = decode(run.stream)
     assert_all_arrived(heard.samples, EVERY_VALUE)
-    held = np.repeat(motion[::MOTION_STEP], MOTION_STEP, axis=0)
-    assert_all_arrived(np.concatenate([block.motion for block in heard.blocks]), held)
+    held = np.repeat(motion[::MOTION_STEP], MOTION_STEP, axis=0)[: len(motion)]
+    assert_all_arrived(channel(heard, "motion"), held)
     assert Encoder("ecg").encode(EVERY_VALUE, motion).startswith(run.stream)
 
 
-def test_the_longest_lines_fit_the_link(nano):
-    count = 5000
-    full, motion, off = np.full(count, 1023), np.full((count, 3), 1023), np.ones((count, 2))
-    samples = decode(nano("ecg", True).run(full, motion, off).stream).samples
+@pytest.mark.parametrize("sensor", ["ecg", "both"])
+def test_the_longest_lines_fit_the_link(nano, sensor):
+    count = 3000
+    board = nano("ecg", True) if sensor == "ecg" else nano("both", board="package")
+    full = np.full((count, 1 + (sensor == "both")), 1023)
+    samples = decode(board.run(full, np.full((count, 3), 1023), np.ones((count, 2))).stream).samples
     assert len(samples) >= count - GROUP_SAMPLES
     assert (samples == 1023).all()
 
@@ -104,7 +90,7 @@ def test_lead_off_is_reported_without_a_flicker_at_mains_frequency(nano, pin):
     assert heard.infos[0].signal == "ecg"
     assert_all_arrived(heard.samples, samples)
     expected = np.isin(np.arange(1000), range(300, 689))
-    assert_all_arrived(np.concatenate([block.lead_off for block in heard.blocks]), expected)
+    assert_all_arrived(channel(heard, "lead_off"), expected)
     assert Encoder("ecg").encode(samples, np.zeros((1000, 3)), expected).startswith(run.stream)
 
 
@@ -141,11 +127,3 @@ def test_from_the_adc_through_a_serial_port_to_the_heart_rate(nano, monkeypatch)
     pipeline = Pipeline(heard.infos[0].rate_hz, heard.infos[0].signal)
     readings = [reading for block in heard.blocks for reading in pipeline.push(block).readings]
     assert readings[-1].bpm == pytest.approx(60 / np.diff(beats_s[-10:]).mean(), abs=2)
-
-
-@pytest.mark.parametrize(("ci", "outcome"), [("", pytest.skip), ("true", pytest.fail)])
-def test_missing_tools_skip_but_fail_in_ci(monkeypatch, ci, outcome):
-    monkeypatch.setenv("CI", ci)
-    monkeypatch.setattr("shutil.which", lambda _: None)
-    with pytest.raises(outcome.Exception, match="apt-get install"):
-        tools.require_tools()

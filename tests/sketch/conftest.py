@@ -1,0 +1,10 @@
+from functools import partial
+
+import pytest
+
+from tests.sketch.nano import Nano
+
+
+@pytest.fixture
+def nano(tmp_path):
+    return partial(Nano, tmp_path)
