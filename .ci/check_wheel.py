@@ -37,6 +37,7 @@ class Installation:
         self._programs = folder / "venv" / "bin"
         subprocess.run([sys.executable, "-m", "venv", folder / "venv"], check=True)
         self.install(requirement)
+        [self.package] = folder.glob("venv/lib/*/site-packages/monitor")
 
     def install(self, requirement: str) -> None:
         install = ["install", "--quiet", "--disable-pip-version-check", requirement]
@@ -94,6 +95,22 @@ def check_sketch(installed: Installation) -> None:
         expect(any(path.suffix == ".ino" for path in files), f"no sketch among {files}")
         sketches.append([path.read_bytes() for path in files])
     expect(sketches[0] != sketches[1], "--signal does not change the sketch")
+    written = {path.name for path in (installed.work / "ppg" / "heart_monitor").iterdir()}
+    source = {path.name for path in (ROOT / "arduino" / "heart_monitor").iterdir()}
+    expect(written == source, f"the sketch has {written}, not {source}")
+
+
+def check_board_files(installed: Installation) -> None:
+    """The built firmware and the wiring pictures are those of the checkout."""
+    for folder in ("device/upload/built", "gui/board_setup/wiring"):
+        ours, theirs = (
+            {path.name: path.read_bytes() for path in (package / folder).glob("*")}
+            for package in (ROOT / "monitor", installed.package)
+        )
+        expect(bool(ours) and ours == theirs, f"the package's {folder} has {sorted(theirs)}")
+    missing_port = str(installed.work / "no-port")
+    refusal = installed.run("upload", "--yes", "--port", missing_port, status=1).stderr
+    expect("does not exist" in refusal, f"upload does not get as far as the port: {refusal}")
 
 
 def check_extras(installed: Installation) -> None:
@@ -118,6 +135,7 @@ def main() -> None:
             check_demo(installed)
             check_recordings(installed)
             check_sketch(installed)
+            check_board_files(installed)
             if name == "wheel":
                 check_extras(installed)
     print("The package works, from a wheel and from git.")

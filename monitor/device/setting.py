@@ -31,6 +31,10 @@ class Setting:
         return self.sensor + "-accelerometer" * self.accelerometer
 
     @property
+    def has_electrodes(self) -> bool:
+        return self.sensor in ("ecg", "both")
+
+    @property
     def label(self) -> str:
         return SENSORS[self.sensor] + " with accelerometer" * self.accelerometer
 

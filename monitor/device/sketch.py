@@ -20,7 +20,7 @@ def sketch_files(setting: Setting) -> dict[str, str]:
     paths = (*sorted(home.glob("*.h")), home / _MAIN_FILE)
     files = {path.name: path.read_text(encoding="utf-8") for path in paths}
     switches = {
-        "SIGNAL_ECG": setting.sensor in ("ecg", "both"),
+        "SIGNAL_ECG": setting.has_electrodes,
         "WITH_PULSE": setting.sensor == "both",
         "USE_MAX30102": setting.sensor == "max30102",
         "USE_ACCELEROMETER": setting.accelerometer,

@@ -51,6 +51,7 @@ def test_both_readings_arrive_with_the_rate_and_the_range(sensor):
         "max30102": (400, "ppg", 262_143, False),
     }[sensor]
     assert_array_equal(np.loadtxt(stream.splitlines()), readings(sensor))
+    assert b";stream=2;" in stream  # which monitors that know only one reading refuse
 
 
 @EACH_SENSOR

@@ -20,6 +20,14 @@ def test_a_different_file_is_never_overwritten(tmp_path):
     assert "#define SIGNAL_ECG 0" in path.read_text()
 
 
+def test_an_edited_tab_is_kept_and_nothing_is_written_beside_it(tmp_path):
+    (tab := tmp_path / "heart_monitor" / "board.h").parent.mkdir()
+    tab.write_text("// my pins")
+    with pytest.raises(MonitorError, match=r"board\.h exists and differs"):
+        write_sketch(tmp_path)
+    assert [path.read_text() for path in tab.parent.iterdir()] == ["// my pins"]
+
+
 def test_a_folder_that_cannot_be_made_is_explained(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(MonitorError, match="another folder"):

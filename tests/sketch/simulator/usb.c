@@ -18,10 +18,12 @@
 
 enum { MCUSR = 0x54, EXTRF = 2, UCSR0A = 0xC0, U2X0 = 2, UCSR0B = 0xC1, RXEN0 = 0x10, UBRR0 = 0xC4 };
 enum { TICKS_PER_MS = 4, PATIENT_AFTER_MS = 30, PATIENCE_MS = 5, GARBAGE = 0xF8 };
+enum { LEAVE_COMMAND = 0x5120 };
 
 static int master, slave, openings, pending_count, quiet_ms;
 static long received;
 static bool has_answered;
+static uint16_t last_two;  // of the bytes received
 static uint8_t pending[256];
 
 static bool is_in_bootloader(void) { return avr->pc >= avr->reset_pc; }
@@ -68,6 +70,7 @@ static void pass_to_board(void) {
   avr_irq_t *input = avr_io_getirq(avr, AVR_IOCTL_UART_GETIRQ('0'), UART_IRQ_INPUT);
   for (int i = 0; i < count && avr->data[UCSR0B] & RXEN0; i++) {
     avr_raise_irq(input, speeds_agree() ? bytes[i] : GARBAGE);
+    last_two = last_two << 8 | bytes[i];
     if (++received == number("pulled_after", -1)) has_ended = true;
   }
 }
@@ -88,7 +91,8 @@ void serve_usb(void) {
   pass_to_computer();
   if (option("worn_byte")) avr->flash[(int)number("worn_byte", 0)] |= 0x80;
   // On a busy computer the uploader can pause for longer than a bootloader waits.
-  if (is_in_bootloader() && has_answered && quiet_ms > PATIENT_AFTER_MS) is_readable(master, PATIENCE_MS);
+  bool is_uploading = is_in_bootloader() && has_answered && last_two != LEAVE_COMMAND;
+  if (is_uploading && quiet_ms > PATIENT_AFTER_MS) is_readable(master, PATIENCE_MS);
   if (is_readable(STDIN_FILENO, 0)) has_ended = true;
 }
 
