@@ -87,7 +87,6 @@ class Nano:
         tools.require_tools()
         self._folder, self._sensor = folder, signal
         self.program = tools.program(Setting(signal, accelerometer), board, BAUD=baud, **defines)
-        self.compiler_output = self.program.compiler_output
 
     def _command(self, samples, motion, lead_pins, **options):
         wiring = sensor_options(self._folder, self._sensor, samples, motion, lead_pins)

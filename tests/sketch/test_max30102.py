@@ -45,7 +45,7 @@ def test_every_sample_arrives_whole_at_the_sensor_s_own_pace(board, clock):
     assert Encoder("max30102").encode(LIGHT).startswith(run.stream)
     [last] = run.cycles_of(f"light {len(LIGHT) - 1}") - run.cycles_of("light 0")
     assert (len(LIGHT) - 1) / last * 16e6 == pytest.approx(400 * clock, rel=0.001)
-    assert "heart_monitor/" not in board.compiler_output
+    assert board.program.warnings == []
 
 
 @pytest.mark.parametrize(("from_s", "stall_s"), [(0.1, 0.06), (0.1, 0.1), (0.105, 0.1), (0.1, 0.3)])

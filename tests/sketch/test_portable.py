@@ -29,7 +29,7 @@ def test_it_keeps_time_with_motion_and_lead_off(board):
     offsets_us = (run.sample_cycles - 16_000 * np.arange(len(EVERY_VALUE))) / 16
     assert np.ptp(offsets_us) < 100
     assert {(check.dropped, check.late) for check in checks_in(run.stream)} == {(0, 0)}
-    assert "heart_monitor/" not in board.compiler_output
+    assert board.program.warnings == []
 
 
 @pytest.mark.parametrize("stall_ms", [1, 5, 200])

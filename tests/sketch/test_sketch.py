@@ -45,8 +45,7 @@ def test_an_ecg_and_a_pulse_are_taken_together_at_exactly_800_hz(nano, board):
 
 def test_it_compiles_without_a_warning(nano):
     for board in nano(), nano("ecg", True), nano("both", board="mega"):
-        assert "heart_monitor/" not in board.compiler_output
-        assert "Low memory" not in board.compiler_output
+        assert board.program.warnings == []
 
 
 def test_a_slow_link_drops_and_counts_but_never_shifts_a_sample(nano):

@@ -67,6 +67,12 @@ class Program:
     mcu: str = "atmega328p"
     compiler_output: str = ""
 
+    @property
+    def warnings(self):
+        """But for those about the Arduino core's own code."""
+        found = re.findall(r".*(?:warning:|Low memory).*", self.compiler_output)
+        return [line for line in found if not line.startswith(str(HARDWARE[0]))]
+
 
 def edited_sketch(setting, **defines):
     """As a user would change the lines at its top."""

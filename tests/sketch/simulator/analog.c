@@ -28,8 +28,8 @@ static void on_conversion(avr_irq_t *irq, uint32_t value, void *unused) {
   }
   for (int input = 0; input < 4; input++)
     avr_raise_irq(avr_io_getirq(avr, AVR_IOCTL_ADC_GETIRQ, ADC_IRQ_ADC0 + input), rows[row][input]);
-  for (int pin = 0; pin < 2; pin++)
-    avr_raise_irq(avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ('B'), d10_bit + pin), rows[row][4 + pin]);
+  avr_irq_t *d10 = avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ('B'), d10_bit);
+  for (int pin = 0; pin < 2; pin++) avr_raise_irq(d10 + pin, rows[row][4 + pin]);
   note("adc", trigger.mux.src);
 }
 

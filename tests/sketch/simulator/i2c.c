@@ -90,8 +90,8 @@ void attach_i2c(void) {
     if (!strcmp(part->kind, "twi")) twi = (avr_twi_t *)part;
   avr->io[AVR_DATA_TO_IO(twi->r_twcr)].w.c = on_control;
   avr->io[AVR_DATA_TO_IO(PINC)].r.c = on_pins_read;
-  avr_irq_register_notify(
-      avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ('C'), IOPORT_IRQ_DIRECTION_ALL), on_directions, NULL);
+  avr_irq_t *outputs = avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ('C'), IOPORT_IRQ_DIRECTION_ALL);
+  avr_irq_register_notify(outputs, on_directions, NULL);
   clocks_awaited = number("mid_byte", 0);
   hold_i2c_lines();
 }

@@ -1,6 +1,6 @@
 // A simulated Arduino. Each argument is NAME=VALUE; each part says which it takes.
 //
-//   flash=FILE     the program memory, as raw bytes; with a bootloader it is written back at the end
+//   flash=FILE     the program memory, as raw bytes; with a bootloader it is written back
 //   mcu=NAME       atmega328p or atmega2560
 //   events=FILE    gets lines such as "CYCLE adc CHANNEL" and "CYCLE led STATE"
 //   speed=X        run at most X times as fast as the computer's clock

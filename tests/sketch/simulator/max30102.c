@@ -1,6 +1,6 @@
 // A MAX30102, from the register descriptions in Maxim's datasheet (19-7740).
 //
-//   light=FILE         a row of two uint32, infrared and red, for each sample. The run ends with them.
+//   light=FILE         two uint32, infrared and red, for each sample. The run ends with them.
 //   sensor_clock=X     its clock runs X times as fast as it should
 //   part_id=N          what it says that it is
 //   unplugged=FROM:TO  it is gone between these seconds, and comes back as after power-on
@@ -36,7 +36,8 @@ static int mode(void) { return registers[MODE] & SHUT_DOWN ? 0 : registers[MODE]
 
 static double sample_cycles(void) {
   int averaging = registers[FIFO_CONFIG] >> 5, rate_hz = RATES_HZ[registers[SPO2_CONFIG] >> 2 & 7];
-  return (1 << (averaging < 5 ? averaging : 5)) * (double)CLOCK_HZ / rate_hz / number("sensor_clock", 1);
+  int averaged = 1 << (averaging < 5 ? averaging : 5);
+  return averaged * (double)CLOCK_HZ / rate_hz / number("sensor_clock", 1);
 }
 
 // Readings are left-justified in 18 bits, so a shorter pulse leaves the lowest ones empty.

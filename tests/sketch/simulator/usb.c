@@ -16,7 +16,8 @@
 
 #include "simulator.h"
 
-enum { MCUSR = 0x54, EXTRF = 2, UCSR0A = 0xC0, U2X0 = 2, UCSR0B = 0xC1, RXEN0 = 0x10, UBRR0 = 0xC4 };
+enum { MCUSR = 0x54, EXTRF = 2 };
+enum { UCSR0A = 0xC0, U2X0 = 2, UCSR0B = 0xC1, RXEN0 = 0x10, UBRR0 = 0xC4 };
 enum { TICKS_PER_MS = 4, PATIENT_AFTER_MS = 30, PATIENCE_MS = 5, GARBAGE = 0xF8 };
 enum { LEAVE_COMMAND = 0x5120 };
 
