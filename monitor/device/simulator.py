@@ -26,6 +26,7 @@ class SimulatedBoard:
         self._encoder = Encoder(sensor)
         self._decoder = Decoder(self._sensor.rate_hz)  # on the computer's clock: nothing to measure
         self._decoder.connect(NAME)
+        self.transcript = self._decoder.transcript
         self._started_s: float | None = None
         self._groups = 0
         self._ahead: deque[bytes] = deque()
