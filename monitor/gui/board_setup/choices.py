@@ -22,7 +22,8 @@ class ChoicesPage(QWidget):
         self.sensors = {sensor: QRadioButton(label) for sensor, label in SENSORS.items()}
         self.sensors["ppg"].setChecked(True)
         self.accelerometer = QCheckBox("With an accelerometer")
-        self.ports = QComboBox(placeholderText="Choose its port", accessibleName="Port")
+        self.ports = QComboBox()
+        self.ports.setAccessibleName("Port")
         self.ports.setFixedWidth(_SIDE_WIDTH)
         self.wiring = WiringView()
         hint = Label("A classic Nano or an Uno R3. For any other board, save the sketch.", "muted")
@@ -72,7 +73,7 @@ class ChoicesPage(QWidget):
         chosen = next((wish for wish in wishes if wish in listed), None)
         self._listed = listed
         self.ports.clear()
+        self.ports.setPlaceholderText("Choose its port" if listed else "Plug the board in")
         for device, label in listed.items():
             self.ports.addItem(label, device)
-        self.ports.setPlaceholderText("Choose its port" if listed else "Plug the board in")
         self.ports.setCurrentIndex(self.ports.findData(chosen) if chosen else -1)

@@ -72,7 +72,8 @@ class SetupDialog(QDialog):
         self._pages.addWidget(panel(row(None, words, None)))
 
         self.save, self.back = QPushButton(_SAVE), QPushButton("Back")
-        self.close_button, self.onward = QPushButton("Close"), QPushButton(objectName="primary")
+        self.close_button, self.onward = QPushButton("Close"), QPushButton()
+        self.onward.setObjectName("primary")
         self._buttons = (self.save, self.back, self.close_button, self.onward)
         self.save.clicked.connect(self._save_sketch)
         self.back.clicked.connect(self._show_choices)
