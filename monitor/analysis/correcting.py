@@ -24,6 +24,10 @@ from monitor.storage.fingerprint import Fingerprinter
 SAME_BEAT_S = 0.1  # methods place one beat this differently, and no two beats are this close
 _SAME_PEAK_S = 0.04  # nearer than a beat of another channel is likely to be
 _HOLE = 1.5  # an interval this many times the usual one lacks a beat
+_UNTIED = (
+    "The saved corrections are from an older version, which did not note their channel. "
+    "Check that they were made on this one."
+)
 
 
 class SavedCorrections:
@@ -64,6 +68,8 @@ class SavedCorrections:
         self._first = self._own = next(iter(tied + untied), None)
         if self._path and self._entries and self._own is None:
             self.warnings = (_mismatch(self._path, self._entries),)
+        elif self._own and not self._own.fingerprint and self._own.corrections != Corrections():
+            self.warnings = (_UNTIED,)
         return self._own.corrections if self._own else Corrections()
 
     def save(self, corrections: Corrections, column: str = "") -> None:

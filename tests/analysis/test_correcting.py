@@ -89,7 +89,8 @@ def test_version_1_is_applied_only_where_it_fits_and_is_tied_by_the_next_change(
     removed = 250 * pulse_s[np.abs(pulse_s[:, None] - ecg_s).min(axis=1).argmax()]
     content = {"format": FORMAT_NAME, "version": 1, "added_samples": []}
     corrections_path(both).write_text(json.dumps({**content, "removed_samples": [removed]}))
-    assert monitor.analyze(both, 250, signal="ppg").beats_removed == 1
+    applied = monitor.analyze(both, 250, signal="ppg")
+    assert (applied.beats_removed, "older version" in " ".join(applied.warnings)) == (1, True)
     assert is_refused(monitor.analyze(both, 250, signal="ecg"))
     without_a_beat(both, rate_hz=250, signal="ppg")
     [channel] = json.loads(corrections_path(both).read_text())["channels"]
