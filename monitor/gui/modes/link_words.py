@@ -42,4 +42,6 @@ def next_steps(status: LinkStatus, actions: Actions) -> list[QAction]:
         steps.append(actions.columns)
     if status.cause in _CURED_BY_OUR_FIRMWARE:
         steps += [actions.set_up, actions.serial_monitor]
+    elif status.port and not status.released and status.cause not in ("no board", "port"):
+        steps.append(actions.serial_monitor)
     return steps

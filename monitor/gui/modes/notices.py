@@ -24,7 +24,8 @@ class Notices:
         actions, status, info = self._actions, follower.status, follower.info
         assumed = " ".join(follower.assumptions) if in_front else ""
         set_up = actions.set_up if info and info.signal is None else None  # our firmware states it
-        self.tell("assumed", assumed, "text", actions.cure_for(assumed), set_up)
+        columns = actions.columns if len(session.transcript.columns) > 1 else None
+        self.tell("assumed", assumed, "text", actions.cure_for(assumed) or columns, set_up)
         troubled = follower.scope is not None and (
             status.state != "streaming" or bool(status.cause)
         )
