@@ -125,8 +125,12 @@ def _ecg_tables(data: Path, each_record: bool) -> None:
 
 
 def _neurokit_rmssd_ms(samples: Floats, rate_hz: float) -> float:
-    peaks = neurokit2.ppg_findpeaks(neurokit2.ppg_clean(samples, rate_hz), rate_hz)["PPG_Peaks"]
-    return rmssd_sdnn_ms(peaks / rate_hz, np.ones(len(peaks), bool))[0]
+    """It expects an upright pulse, so it is given both ways up and the steadier result counts."""
+    found_ms = []
+    for turned in (samples, -samples):
+        peaks = neurokit2.ppg_findpeaks(neurokit2.ppg_clean(turned, rate_hz), rate_hz)["PPG_Peaks"]
+        found_ms.append(rmssd_sdnn_ms(peaks / rate_hz, np.ones(len(peaks), bool))[0])
+    return min(found_ms)
 
 
 def _pulse_table(data: Path) -> None:
@@ -138,8 +142,8 @@ def _pulse_table(data: Path) -> None:
                 samples, rate_hz = record["samples"], float(record["rate_hz"])
                 if np.isfinite(truth_ms := record["rmssd_ms"]):
                     ours_ms = figures_ms(monitor.analyze(samples, rate_hz, signal="ppg"))[0]
-                    errors_ms.append(np.array([ours_ms, _neurokit_rmssd_ms(samples, rate_hz)]))
-                    errors_ms[-1] = np.nan_to_num(abs(errors_ms[-1] - truth_ms), nan=np.inf)
+                    found_ms = np.array([ours_ms, _neurokit_rmssd_ms(samples, rate_hz)])
+                    errors_ms.append(np.where(np.isnan(found_ms), np.inf, abs(found_ms - truth_ms)))
         held_ms = [ours for place, (ours, _) in enumerate(errors_ms) if is_held_out(place)]
         ours_ms, theirs_ms = np.median(errors_ms, axis=0)
         print(

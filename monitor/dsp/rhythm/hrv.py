@@ -7,7 +7,6 @@ interpretation, and clinical use" (Task Force of the ESC and NASPE, 1996).
 import numpy as np
 
 from monitor.dsp.rhythm.bands import HF_BAND_HZ, LF_BAND_HZ, band_power_ms2, interval_spectrum
-from monitor.dsp.rhythm.bands import SPECTRUM_WINDOW_S as SPECTRUM_WINDOW_S
 from monitor.dsp.rhythm.complexity import dfa_alpha1, sample_entropy, stress_index
 from monitor.model.block import Bools, Floats
 from monitor.model.hrv import Hrv

@@ -19,13 +19,16 @@ _USUAL_BEATS = 11
 _STEP_BEATS = 61
 _LEAST_STEP = 0.015  # however steady the heart, a beat a few percent early is no ectopic one
 _PLAIN_JUMP = 0.22  # down and straight up again by this much is early in any rhythm
+_PLAIN_DROP = 0.18  # a sudden drop by this much is early, even if the pace never jumps back
+
 # In usual steps.
-_DROP, _DIP = 3.0, 4.5  # an early beat's drop, and the mean of that and the rise after it
+_DROP, _DIP = 2.5, 4.0  # an early beat's drop, and the mean of that and the rise after it
 _JUMP = 6.0
-_RUN_DROP = 0.18  # the least that starts a run of early beats
+
 _LONGEST_RUN = 30
 _MISSED = 1.88  # in usual intervals: room for a beat that was not found
 _SPLIT = 1.25  # two intervals that are this short together are one
+
 # Oddness.
 _ODD, _VERY_ODD = 3.0, 8.0
 _SLIGHTLY_EARLY = 0.06
@@ -117,12 +120,14 @@ def _runs(timing: _Timing) -> Bools:
     """Beats that come early by a jump, and those that keep their pace until it jumps back."""
     own, usual, drop, rise, step = timing
     pace = np.concatenate([np.full(_USUAL_BEATS // 2, usual[0]), usual])[: len(usual)]  # so far
-    early = np.fmin(drop, pace - own) > np.maximum(_RUN_DROP, _JUMP * step)
-    for first in np.flatnonzero(early).tolist():
-        run = slice(first, first + _LONGEST_RUN)
-        short = own[run] < own[first] + drop[first] / 2
-        if not short.all() and rise[first + short.argmin() - 1] > drop[first] / 2:
-            early[first : first + short.argmin()] = True
+    jump = np.fmin(drop, pace - own)
+    sudden = jump > _JUMP * step
+    early = sudden & (jump > _PLAIN_DROP)
+    for first in np.flatnonzero(sudden).tolist():
+        short = own[first : first + _LONGEST_RUN] < own[first] + drop[first] / 2
+        stop = first + short.argmin()
+        if not short.all() and rise[stop - 1] > max(drop[first] / 2, _JUMP * step[first]):
+            early[first:stop] = True
     return early
 
 

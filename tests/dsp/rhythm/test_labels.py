@@ -32,6 +32,11 @@ def test_early_beats_are_ectopic_alone_and_in_bigeminy(early):
     )
 
 
+def test_two_mildly_early_beats_in_a_steady_rhythm_are_ectopic():
+    times_s = np.cumsum([*[0.65] * 30, 0.55, 0.54, 0.81, *[0.65] * 30])
+    assert not_normal(by_timing(times_s, ecg=True)) == dict.fromkeys([30, 31], Label.ECTOPIC)
+
+
 def test_a_run_of_fast_beats_is_ectopic_but_a_lasting_change_of_pace_is_not():
     run_s = np.cumsum([*[0.8] * 30, *[0.5] * 6, 1.0, *[0.8] * 30])
     assert not_normal(by_timing(run_s)) == dict.fromkeys(range(30, 36), Label.ECTOPIC)
