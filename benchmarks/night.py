@@ -50,6 +50,7 @@ def median_ms(window: MainWindow, step: Callable[[int], None]) -> float:
     for index in range(60):
         started_s = time.thread_time()
         step(index)
+        window.dashboard.waveform.lanes[0].strip.paint_afresh()
         window.dashboard.waveform.grab()
         times_s.append(time.thread_time() - started_s)
     return 1000 * float(np.median(times_s))

@@ -187,7 +187,7 @@ class Dashboard(QWidget):
         self.overview.setVisible(not roomy)
         self._lower.setVisible(not stages and not roomy)
         self.filters.setVisible(stages)
-        self.rate.set_compact(stages or roomy or (low and reviewing))
+        self.rate.fit(stages or roomy or (low and reviewing), low)
         current = self.tabs.currentIndex()
         self.tabs.setTabVisible(TREND_TAB, not reviewing)
         self.tabs.setTabVisible(ARRIVAL_TAB, self._arrivals_offered)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from importlib import import_module
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
@@ -93,6 +92,8 @@ class Sources(QObject):
         self.serial_monitor.raise_()
 
     def _set_up(self) -> None:
+        from monitor.gui.board_setup.dialog import SetupDialog
+
         live = self._live
         if live.recording:
             return
@@ -100,7 +101,7 @@ class Sources(QObject):
         if session is not None:
             session.disconnect()
         port = None if live.request.demo else status.port or live.request.port
-        dialog = import_module("monitor.gui.board_setup.dialog").SetupDialog(self._window, port)
+        dialog = SetupDialog(self._window, port)
 
         def listen_again() -> None:
             if dialog.uploaded_to is not None:

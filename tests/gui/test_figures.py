@@ -1,6 +1,7 @@
 """The live figures beside the rate: biofeedback, and the pulse's arrival."""
 
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -20,7 +21,6 @@ def test_biofeedback_shows_the_rhythm_and_withholds_it_without_a_signal(window, 
     board.settle()
     assert not view.isVisible()
     window.acts.biofeedback.trigger()
-    board.stream(samples[:0])
     board.settle()
     intervals_ms = 1000 * np.diff(beats_s[beats_s > 10])
     assert view.isVisible()
@@ -28,6 +28,7 @@ def test_biofeedback_shows_the_rhythm_and_withholds_it_without_a_signal(window, 
     rmssd_ms = np.sqrt(np.mean(np.diff(intervals_ms) ** 2))
     assert float(view.rmssd.number.text()) == pytest.approx(rmssd_ms, abs=3)
     assert np.nanstd(view.plot.line.yData) == pytest.approx(np.std(60_000 / intervals_ms), rel=0.2)
+    assert float(view.breathing.number.text()) == pytest.approx(14, abs=1.5)
     board.stream(np.full(2500, 400))
     board.settle()
     assert not any(x.number.text()[0].isdigit() for x in (view.rate, view.rmssd, view.breathing))
@@ -39,8 +40,6 @@ def test_biofeedback_shows_the_rhythm_and_withholds_it_without_a_signal(window, 
 def test_the_pacer_keeps_its_pace_from_4_to_10_and_it_is_remembered(
     window, open_window, monkeypatch
 ):
-    from types import SimpleNamespace
-
     view, clock = window.dashboard.biofeedback, SimpleNamespace(now_s=1e6)
     monkeypatch.setattr(pacer, "time", SimpleNamespace(monotonic=lambda: clock.now_s))
     for step, per_min in ((0, 4), (99, 10), (11, 5.5)):

@@ -1,13 +1,16 @@
 """Choosing a source and how it is read."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QFileDialog, QToolButton
 
 import monitor
 from monitor.device.setting import SENSORS
 from monitor.device.source import LinkStatus, StreamInfo
+from monitor.gui.board_setup.dialog import SetupDialog
 from monitor.gui.reading_dialog import ReadingDialog, with_signal
 from monitor.live.request import SourceRequest
 from monitor.model.recording import ReadOptions
@@ -175,8 +178,6 @@ def test_a_file_s_column_can_be_chosen(window, opened, table):
 
 
 def test_the_open_dialog_lists_every_format_and_its_buttons_have_room_for_icons(window):
-    from PySide6.QtWidgets import QToolButton
-
     window.acts.open.trigger()
     dialog = window.findChild(QFileDialog)
     assert all(f"*{x}" in dialog.nameFilters()[0] for kind in FORMATS for x in kind.suffixes)
@@ -184,6 +185,22 @@ def test_the_open_dialog_lists_every_format_and_its_buttons_have_room_for_icons(
     inner = range(6, picture.width() - 6)
     assert len({picture.pixel(x, y) for x in inner for y in inner}) > 1
     dialog.reject()
+
+
+def test_setting_up_frees_the_port_first_and_waits_for_a_recording_to_end(window, connect, until):
+    board = connect()
+    board.begin()
+    board.stream(PULSE)
+    board.settle()
+    offer = window.dashboard.banner.offer_buttons[-1]  # a foreign sketch states no signal
+    window.acts.record.trigger()
+    offer.click()
+    assert (window.findChild(SetupDialog), board.orders) == (None, [])
+    window.acts.record.trigger()
+    offer.click()
+    assert board.orders == ["disconnect"]
+    window.findChild(SetupDialog).reject()
+    until(lambda: board.orders == ["disconnect", "reconnect"])
 
 
 def test_there_is_a_demo_for_each_setting(window, connect):
@@ -196,8 +213,6 @@ def test_there_is_a_demo_for_each_setting(window, connect):
 def test_lab_streaming_layer_is_off_until_chosen_and_says_what_it_opens(
     window, connect, monkeypatch
 ):
-    from unittest.mock import Mock
-
     monkeypatch.setattr("monitor.live.lsl.Publisher", made := Mock())
     connect()
     assert "network ports" in window.acts.publish.text()

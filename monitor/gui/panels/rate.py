@@ -26,14 +26,14 @@ class RateCard(Card):
         super().__init__(row(self.title), None, self.number, unit, None, self.state, self.hint)
         self.setFixedWidth(_WIDTH)
 
-    def set_compact(self, compact: bool) -> None:
-        """Leave room for what is below."""
+    def fit(self, compact: bool, low: bool) -> None:
+        """`compact` leaves room for another panel, and `low` suits a small screen."""
         font = self.number.font()
-        font.setPointSizeF(self.font().pointSizeF() * (3.5 if compact else 8))
+        font.setPointSizeF(self.font().pointSizeF() * (3.5 if compact else 6 if low else 8))
         self.number.setFont(font)
         self.number.setFixedHeight(round(self.number.fontMetrics().capHeight() * 1.4))
-        self.title.setText("Heart rate, bpm" if compact else "Heart rate")
-        self._unit.setVisible(not compact)
+        self.title.setText("Heart rate, bpm" if compact or low else "Heart rate")
+        self._unit.setVisible(not compact and not low)
         self.hint.setMinimumHeight((2 if compact else 3) * self.hint.fontMetrics().height())
 
     def show_reading(
