@@ -95,6 +95,8 @@ def apply_theme(window: QWidget, theme: Theme) -> None:
             width: 12px; height: 12px; border: 1px solid {theme.muted}; background: {theme.card}; }}
         QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
         QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
+        /* Qt's arrows are black in either theme. */
+        QFileDialog QToolButton {{ background: {LIGHT.border}; border-radius: 4px; padding: 3px; }}
         QScrollArea {{ border: none; }}
         QStatusBar::item {{ border: none; }}
     """)

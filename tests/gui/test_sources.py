@@ -177,13 +177,14 @@ def test_a_file_s_column_can_be_chosen(window, opened, table):
     assert opened().analysis.heart_rate_bpm == pytest.approx(90, abs=2)
 
 
-def test_the_open_dialog_lists_every_format_and_its_buttons_have_room_for_icons(window):
+def test_the_open_dialog_lists_every_format_and_its_icons_show_in_the_dark(window):
+    window.set_theme("dark")
     window.acts.open.trigger()
     dialog = window.findChild(QFileDialog)
     assert all(f"*{x}" in dialog.nameFilters()[0] for kind in FORMATS for x in kind.suffixes)
     picture = dialog.findChild(QToolButton, "toParentButton").grab().toImage()
     inner = range(6, picture.width() - 6)
-    assert len({picture.pixel(x, y) for x in inner for y in inner}) > 1
+    assert np.ptp([picture.pixelColor(x, y).lightness() for x in inner for y in inner]) > 100
     dialog.reject()
 
 
