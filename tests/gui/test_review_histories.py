@@ -3,7 +3,6 @@
 HEART_MONITOR_HISTORIES=100 runs that many of each, in place of one.
 """
 
-import gc
 import os
 import random
 from dataclasses import replace
@@ -169,7 +168,6 @@ class User:
 def test_the_window_agrees_with_analyze_and_undo_returns_to_the_start(
     window, until, tmp_path, make, seed
 ):
-    gc.collect()  # earlier windows must not be destroyed on a task's thread
     chance = random.Random(f"{make.__name__} {seed}")
     path = make(tmp_path, chance)
     original, start = path.read_bytes(), set()

@@ -38,8 +38,8 @@ class Figures(QWidget):
 
 
 def _titled(title: str, plot: Plot, note: str = "") -> QBoxLayout:
-    labels = [Label(text, "muted", 0.9).shrinkable() for text in (title, note)]
-    made = column(row(labels[0], None, labels[1]), (plot, 1))
+    name, aside = (Label(text, "muted", 0.9) for text in (title, note))
+    made = column(row(name, None, aside.shrinkable()), (plot, 1))
     made.setSpacing(0)
     return made
 
@@ -90,7 +90,7 @@ class HrvView(Card):
             Bands(),
         )
         self.title = Label(bold=True).shrinkable()
-        hint = f"{LEGEND}  ·  click to go to a beat  ·  Shift-drag to select"
+        hint = f"{LEGEND}  ·  click to go to a beat"
         spectrum = _titled("Spectrum of the intervals, ms²/Hz", self.bands)
         words = column(
             self.title, self.figures, self.remark, None, row(*map(button, actions), None)
