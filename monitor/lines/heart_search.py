@@ -1,6 +1,8 @@
 """Looks for a heart in a live stream's columns, where their names do not say which has one."""
 
+import threading
 from collections import deque
+from concurrent.futures import Future, wait
 
 import numpy as np
 
@@ -10,6 +12,7 @@ FIRST_LOOK_S = 3.3  # the shortest stretch that shows a heart, with room for an 
 _LOOK_EVERY_S = 3.0
 _KEPT_S = 6.0
 _MAX_COLUMNS = 16
+_WAIT_S = 0.05  # for a look to end, at each read: the port must not go unread
 
 
 class HeartSearch:
@@ -18,6 +21,7 @@ class HeartSearch:
     def __init__(self) -> None:
         self._rows: deque[tuple[Floats, float]] = deque()
         self._next_s: float | None = None
+        self._look: Future[dict[int, Signal]] | None = None
 
     def add(self, values: Floats, at_s: Floats) -> None:
         present = np.isfinite(values).any(axis=1)
@@ -31,18 +35,30 @@ class HeartSearch:
         while len(self._rows) > 2 and last_s - self._rows[1][1] > _KEPT_S:
             self._rows.popleft()
 
-    @property
-    def is_due(self) -> bool:
-        return self._next_s is not None and self._rows[-1][1] >= self._next_s
+    def poll(self, columns: list[int], final: bool = False) -> dict[int, Signal] | None:
+        """Those columns that show a heart, in order, with their kinds. None until a look ends."""
+        if self._look is None and self._next_s is not None and self._rows[-1][1] >= self._next_s:
+            (_, first_s), *rest = self._rows
+            values = np.vstack([rows for rows, _ in rest])
+            self._next_s = rest[-1][1] + _LOOK_EVERY_S
+            rate_hz = len(values) / max(rest[-1][1] - first_s, FIRST_LOOK_S)
+            self._look = Future()
+            task = (self._look, values, columns[:_MAX_COLUMNS], rate_hz)
+            threading.Thread(target=_find, args=task, name="heart search", daemon=True).start()
+        if self._look is None or wait([self._look], None if final else _WAIT_S).not_done:
+            return None
+        look, self._look = self._look, None
+        return look.result()
 
-    def look(self, columns: list[int]) -> dict[int, Signal]:
-        """Those of the columns that show a heart, in order, each with its kind of signal."""
-        from monitor.dsp.inference import infer_signal  # loads scipy, which few streams need here
 
-        (_, first_s), *rest = self._rows
-        values = np.vstack([rows for rows, _ in rest])
-        self._next_s = rest[-1][1] + _LOOK_EVERY_S
-        rate_hz = len(values) / max(rest[-1][1] - first_s, FIRST_LOOK_S)
+def _find(
+    look: Future[dict[int, Signal]], values: Floats, columns: list[int], rate_hz: float
+) -> None:
+    try:
+        from monitor.dsp.inference import infer_signal  # loads scipy, which can take seconds
+
         rate_hz = min(max(rate_hz, MIN_RATE_HZ), MAX_RATE_HZ)
-        kinds = {n: infer_signal(values[:, n], rate_hz) for n in columns[:_MAX_COLUMNS]}
-        return {n: kind for n, kind in kinds.items() if kind}
+        kinds = {n: infer_signal(values[:, n], rate_hz) for n in columns}
+        look.set_result({n: kind for n, kind in kinds.items() if kind})
+    except Exception as error:
+        look.set_exception(error)

@@ -80,7 +80,8 @@ class LiveColumns:
     def _decide(self, final: bool) -> Block:
         if not len(self._held):
             return _nothing()
-        is_searching = self._candidates and self._search and not self._search.is_due
+        kinds = self._poll(final)
+        is_searching = self._candidates and self._choice is None and kinds is None
         if is_searching and not final and len(self._held) < MAX_SEARCHED_ROWS:
             return _nothing()
         patient = not final and len(self._held) < MAX_HELD_ROWS and len(self.names) > 1
@@ -101,7 +102,7 @@ class LiveColumns:
             has_rivals = not self._candidates and self._begin_search(columns, choice)
             if has_rivals and self._choice is None and not final:  # flowing samples are not held
                 return _nothing()
-            self._adopt(columns, self._searched(choice))
+            self._adopt(columns, self._searched(choice, kinds))
             self._recent = seen[-CHOOSE_ROWS:]
         elif self._choice is None and patient:
             return _nothing()
@@ -185,17 +186,23 @@ class LiveColumns:
             self._search = None
             return False
         self._candidates = [*choice.signals, *rivals]
-        return len(choice.signals) > 1 or any(map(columns.is_alive, rivals))
+        return len(choice.signals) > 1 or any(
+            columns.is_alive(n) and not columns.is_noise(n) for n in rivals
+        )
 
-    def _searched(self, choice: Choice) -> Choice:
-        """The same choice, unless a look that is due finds the heart elsewhere."""
-        if self._search is None or not self._candidates or not self._search.is_due:
+    def _poll(self, final: bool = False) -> dict[int, Signal] | None:
+        search, candidates = self._search, self._candidates
+        return search.poll(candidates, final) if search and candidates else None
+
+    def _searched(self, choice: Choice, kinds: dict[int, Signal] | None) -> Choice:
+        """The same choice, unless a look has found the heart elsewhere."""
+        if not kinds:
             return choice
-        kinds, wanted = self._search.look(self._candidates), self._options.signal
+        wanted = self._options.signal
         if wanted == "both":
-            is_settled = len(set(kinds.values())) == 2 or (kinds and len(self._candidates) == 2)
+            is_settled = len(set(kinds.values())) == 2 or len(self._candidates) == 2
             self._search = None if is_settled else self._search
-            return replace(choice, signals=_pair(self._candidates, kinds)) if kinds else choice
+            return replace(choice, signals=_pair(self._candidates, kinds))
         hearts = [n for n, kind in kinds.items() if wanted in (None, kind)]
         if not hearts:
             return choice
@@ -204,7 +211,7 @@ class LiveColumns:
 
     def _review(self, values: Floats, current: Choice) -> None:
         self._recent = np.vstack([self._recent, values])
-        if (searched := self._searched(current)) is not current:
+        if (searched := self._searched(current, self._poll())) is not current:
             self._adopt(self._judged(self._recent), searched)
         if len(self._recent) < REVIEW_ROWS:
             return
