@@ -151,7 +151,7 @@ class Board:
             pass
         elif trouble is not None:
             self._wait_or_leave(link, trouble, now_s)
-        elif link.is_reading(now_s):
+        elif link.is_reading(now_s) and not self._decoder.is_ours:
             self._report("streaming", link.port, Trouble("", advice.MEASURING))
         self._events += events
 

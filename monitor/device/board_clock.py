@@ -11,7 +11,7 @@ from monitor.lines import column_names as naming
 from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Block, Floats
 from monitor.model.regrouping import merged
 
-_LEARN_S = 2.0
+_LEARN_S, _MAX_LEARN_S = 2.0, 10.0
 _LEARN_STEPS = 12
 _UNITS_S = np.array([1.0, 1e-3, 1e-6])
 _NAMED_REACH, _UNNAMED_REACH = 5.0, 1.5  # how far off the computer's clock a unit may be
@@ -58,7 +58,8 @@ class BoardClock:
         steps = np.diff(ticks)
         known = np.isfinite(steps)
         span_s = float(np.diff(times_s)[known].sum())
-        if not final and (span_s < _LEARN_S or known.sum() < _LEARN_STEPS):
+        is_overdue = times_s[-1] - times_s[0] > _MAX_LEARN_S
+        if not (final or is_overdue) and (span_s < _LEARN_S or known.sum() < _LEARN_STEPS):
             return False
         self._is_learnt = True
         if known.sum() >= _LEARN_STEPS and span_s > 0:

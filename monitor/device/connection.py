@@ -2,6 +2,7 @@
 
 from monitor.device import advice, clock
 from monitor.device.bauds import BaudSearch
+from monitor.device.clock import SILENCE_S
 from monitor.device.decoder import Decoder
 from monitor.device.link import Link
 from monitor.device.source import Event, Trouble
@@ -11,6 +12,7 @@ BOOT_S = 5.0  # opening the port resets the board, which may take 3 s to start
 STALL_S = 2.0
 BOOT_LOADER_S = 2.0  # what is sent before this may go to the boot loader, and not to the sketch
 ANSWER_S = 2.5  # for a sketch to read a command and begin
+_SAID_ONCE_S = 4.0  # a boot loader's junk is followed by the sketch sooner than this
 _SENDS_A_SPEED = 2
 _BOOT_JUNK_BYTES = 1000  # a boot loader at its own speed prints fewer
 _JUDGE_EVERY_S = 0.5
@@ -105,7 +107,7 @@ class Connection:
         if self._decoder.survey.garbage_lasts:
             self._garbled = True
             return self._next_speed(now_s, mid_stream=True)
-        said_once = self.heard_s is not None and now_s - self.heard_s > BOOT_S - 1
+        said_once = self.heard_s is not None and now_s - self.heard_s > _SAID_ONCE_S
         is_brief = self._decoder.survey.byte_count <= _BOOT_JUNK_BYTES
         if said_once and is_brief and not (self.search.has_moved or self.sampled_s):
             # A prompt at another speed is printed only once, so one more start is needed.
@@ -129,7 +131,8 @@ class Connection:
     def _speak(self, now_s: float) -> list[Event]:
         """Write only what the user asked for. The command is repeated until it has an effect."""
         is_up = self.talks or self.is_reading(now_s)
-        if not is_up and (now_s - self._booted_s < BOOT_LOADER_S or self._is_garbled):
+        is_babbling = self._is_garbled and now_s - (self.heard_s or 0.0) < SILENCE_S
+        if not is_up and (now_s - self._booted_s < BOOT_LOADER_S or is_babbling):
             return []
         while self._lines:
             self._link.write_line(self._lines.pop(0))

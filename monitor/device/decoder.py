@@ -118,6 +118,10 @@ class Decoder:
         return isinstance(self._foreign.rows, PacketRows)
 
     @property
+    def is_ours(self) -> bool:
+        return self._ours_since_s is not None
+
+    @property
     def problem(self) -> str:
         trouble = self.trouble(self.survey.heard_s or 0.0)
         return trouble.message if trouble else ""

@@ -28,6 +28,7 @@ class PacedAxis:
         self._resampler = Resampler()
         self._own = RateMeter()  # over all stretches that passed unchanged
         self._count = 0
+        self._resampled_s = 0.0
         self._stretching_marks = False
         self._refined_s = due_s
         self.set_pace(pace_hz)
@@ -62,6 +63,7 @@ class PacedAxis:
         if step == 1:
             return [self._resampler.unchanged(block)]
         self._own.interrupt()
+        self._resampled_s += stretch * len(block) / self.pace_hz
         if self.pace_hz < SLOWEST_HZ:  # no line between two such samples would be true
             self._resampler.forget()
             return [*lost_blocks(round((step - 1) * len(block)), block), block]
@@ -92,7 +94,8 @@ class PacedAxis:
         if self._latest.span_s >= _REFINE_S:
             self.pace_hz, self._refined_s = self._latest.rate_hz or self.pace_hz, now_s
             self._same_pace = _SURELY_SAME_PACE
-        if self._own.span_s >= _REFINE_S and (rate_hz := self._own.rate_hz):
+        # The true rate holds for the whole recording, also for what was resampled to the old one.
+        if self._own.span_s >= max(_REFINE_S, self._resampled_s) and (rate_hz := self._own.rate_hz):
             self.true_rate_hz = float(f"{min(max(rate_hz, MIN_RATE_HZ), MAX_RATE_HZ):.6g}")
             self._refined_s = now_s
 

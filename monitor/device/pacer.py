@@ -17,7 +17,8 @@ from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Block, Floats
 
 _BAND_S = 0.08  # samples this close to their due time are on time: two reads and a USB burst
 _BACK_ON_TIME_S = 1.0  # a faster pace, too, passes through being on time, but does not stay
-_QUIET_S = 2.0
+_QUIET_S = 2.0  # after this long without more, what is held goes to the disk,
+_MAX_DOUBT_S = 30.0  # and after this long in any case
 _DRAINING = 1.2  # late samples that come this much faster than usual may be a backlog,
 _MAX_DRAINING_S = 10.0  # for this long
 _MAX_HELD_S = 600.0  # of lead-off, before the first sample
@@ -75,8 +76,9 @@ class Pacer:
             for arrival in self._arrivals(piece):
                 self._held.append(arrival)
                 events += self._release()
-        if self._axis and self._held and now_s - self._held[-1].at_s > _QUIET_S:
-            events += self.flush()
+        if self._axis and (held := self._held):
+            is_over = now_s - held[-1].at_s > _QUIET_S or now_s - held[0].at_s > _MAX_DOUBT_S
+            events += self.flush() if is_over else []
         if self._axis and not self._held:
             self._axis.refine(now_s)
             events += self._announce()
@@ -149,7 +151,7 @@ class Pacer:
             blocks = [block for arrival in held[:-1] for block in axis.place(arrival.block)]
             return self._announce() + _filled(blocks + axis.follow(last, band_s))
         if last.at_s - held[0].at_s > SILENCE_S and is_lead_off(held[recent:]) and last.marks:
-            return self._settle(Pace(axis.pace_hz, last.at_s, is_measured=False))
+            return self._settle_at_lead_off(axis)
         pace = steady_pace(held)
         if pace is None or self._may_be_backlog(axis, pace, lags_s):
             return []
@@ -187,6 +189,18 @@ class Pacer:
             self._band_s = min(max(_BAND_S + pace.jitter_s, brief_s), SILENCE_S)
         blocks = place_opening(axis, held, pace, _BAND_S) if opening else place(axis, held, pace)
         return self._announce() + _filled(blocks)
+
+    def _settle_at_lead_off(self, axis: PacedAxis) -> list[Event]:
+        """No more can be learnt of the pace, so the samples before the marks have to do."""
+        held = self._held
+        first = next(index for index, arrival in enumerate(held) if arrival.marks)
+        pace = steady_pace(held[:first], (SILENCE_S,)) if first else None
+        if pace is None or any(a.after_break or a.quiet_s > PAUSE_S for a in held[first:]):
+            return self._settle(Pace(axis.pace_hz, held[-1].at_s, is_measured=False))
+        self._held = held[:first]
+        events = self._settle(pace)
+        follow = (self._axis or axis).follow  # that pace may have begun another stream
+        return events + _filled([b for a in held[first:] for b in follow(a, self._band_s)])
 
     def _is_new_stream(self, axis: PacedAxis, pace: Pace, held: list[Arrival]) -> bool:
         factor = pace.rate_hz / axis.rate_hz

@@ -88,6 +88,8 @@ class LiveColumns:
         seen = np.vstack([self._recent, self._held])
         columns = self._judged(seen)
         if np.isfinite(self._held).any():
+            plain = (n for n in columns.numeric if n not in self._stamp_columns)
+            self.offered = tuple(columns.titles[n] for n in plain)
             choice = self._likeliest(columns)
             others = [n for n in columns.numeric if n not in columns.clocks]
             stirring = np.nan_to_num(np.diff(columns.values[:, others], axis=0)).any()
@@ -230,9 +232,7 @@ class LiveColumns:
             clocks = [n for n in columns.clocks if n not in choice.signals]
             self._clock = min(clocks, key=lambda n: self._clock_rank(columns, n), default=None)
         self._choice = choice
-        titles = columns.titles
-        self.offered = tuple(titles[n] for n in columns.numeric if n not in self._stamp_columns)
-        self.chosen = tuple(titles[n] for n in choice.signals)
+        self.chosen = tuple(columns.titles[n] for n in choice.signals)
         if len(self.names) == 1 or self._options.columns:
             self.assumptions = ()
         elif self._options.signal == "both":

@@ -90,6 +90,21 @@ def test_a_wrong_port_is_named_and_leaves_no_file(tmp_path, capsys):
     assert list(tmp_path.iterdir()) == []
 
 
+def test_a_run_with_a_time_limit_ends_if_no_sample_comes(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("monitor.cli.readout._FIRST_SAMPLE_S", 3.0)
+    with FakePort() as port:
+        port.play((count / 5, b"Place your finger\r\n") for count in range(300))
+        out = str(tmp_path / "out.txt")
+        assert (
+            main(["record", "--port", port.path, "-o", out, "--seconds", "1", "--send", "go"]) == 1
+        )
+        assert port.was_written_to
+    said = capsys.readouterr().err
+    assert said.count("The board says: Place your finger") == 1
+    assert "No sample came" in said
+    assert list(tmp_path.iterdir()) == []
+
+
 def test_record_never_writes_over_a_file(tmp_path, capsys):
     (out := tmp_path / "out.txt").write_text("precious")
     assert main(["record", "--demo", "-o", str(out)]) == 1

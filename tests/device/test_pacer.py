@@ -46,6 +46,11 @@ def test_marks_at_the_pace_of_the_samples_stay_one_for_one():
     assert np.isnan(link.samples).sum() == 1000
 
 
+def test_a_lead_off_that_comes_while_the_pace_is_in_doubt_keeps_the_axis_true():
+    chunks = sketch((6, 200, ecg), (1.8, 260, ecg), (0.8, 400, lead_off), (7, 260, ecg))
+    assert_in_time(heard(chunks), chunks, "ecg", 8.8)
+
+
 def test_marks_that_flicker_keep_the_axis_true():
     def flickering(at_s):
         return lead_off(at_s) if at_s * 50 % 1 < 0.5 else b"1023\r\n"

@@ -7,6 +7,21 @@ import pytest
 from monitor.device.ports import PortInfo, list_ports, listed_name
 
 
+@pytest.mark.parametrize(
+    ("usb_id", "is_board"),
+    [
+        *(((vendor, 0x1001), True) for vendor in (0x303A, 0x2E8A, 0x239A, 0x1B4F, 0x2886)),
+        ((0x1A86, 0x7522), True),
+        ((0x1A86, 0x5523), True),
+        ((0x2341, 0x0036), False),  # a Leonardo's boot loader
+    ],
+)
+def test_boards_are_known_by_their_usb_ids(monkeypatch, usb_id, is_board):
+    port = SimpleNamespace(device="COM3", description="", vid=usb_id[0], pid=usb_id[1])
+    monkeypatch.setattr("serial.tools.list_ports.comports", lambda: [port])
+    assert [found.looks_like_board for found in list_ports()] == [is_board]
+
+
 def test_boards_come_first(monkeypatch):
     found = [
         SimpleNamespace(device="COM1", description="n/a", vid=None, pid=None),
