@@ -47,6 +47,8 @@ def read_intervals(table: Table, options: ReadOptions) -> Recording | None:
     if beats.times_s[-1] > MAX_SPAN_S:
         raise MonitorError(f"{table.path}: its beats span over 30 days. Split it at the jump.")
     warnings = table.warnings()
+    if unusable := int((~(intervals_s > 0)).sum()):
+        warnings.append(f"Rows without a usable interval were left out ({unusable}).")
     if breaks := int((~beats.unbroken).sum()):
         warnings.append(f"Beats are missing in some places ({breaks}). No interval spans them.")
     is_named = naming.is_interval(table.columns.names[column])

@@ -53,10 +53,12 @@ def _damaged_first_rows(preamble: list[bytes], layout: Layout) -> int:
 
     def is_row(line: str) -> bool:
         numbers = re.findall(r"\d+", line)
-        if is_missing(line) and line.strip("-"):
+        first, *others = split(line, layout.separator) or [""]
+        if re.search("[A-Za-z]", first) and is_missing(first) and len(others) < layout.width:
             return True
-        if numbers == list(map(str, range(len(numbers)))) or _HEADING.search(line):
-            return False  # also pandas's 0, 1, 2 for columns without names
+        is_numbering = numbers == list(map(str, range(len(numbers))))  # pandas's names: 0, 1, 2
+        if is_numbering or _HEADING.search(line) or stated_rates_hz([line]):
+            return False
         parses = not layout.is_labelled and layout.parse_lines([line])[1][0] == Kind.SAMPLE
         return parses or not re.search(r"[A-Za-z]{3}", line)
 
@@ -86,7 +88,6 @@ class TextTable(Table):
             preamble, start = [b"sampling rate: " + empatica[1]], start + 2
         self._start = start
         self._left_out = _damaged_first_rows(preamble, layout)
-        del preamble[max(len(preamble) - self._left_out, 0) :]
         del preamble[HEADER_LINES:-HEADER_LINES]
         self.header = read_header(list(map(decode, preamble)), layout)
         self._last_heading = decode(preamble[-1]) if preamble else ""

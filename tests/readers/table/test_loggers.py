@@ -137,7 +137,7 @@ def test_sessions_at_two_rates_keep_the_faster(read_text):
 
 
 @pytest.mark.parametrize(
-    "first", ["4x2", "0,4,01,7", ",401", "0,#DIV/0!", "0,n/a", "\ufffd0,401,", "12"]
+    "first", ["4x2", "0,4,01,7", ",401", "0,#DIV/0!", "0,n/a", "NaN,401", "\ufffd0,401,", "12"]
 )
 @pytest.mark.parametrize("head", ["", "ms,ppg\n"])
 def test_a_damaged_first_row_is_reported(read_text, head, first):
