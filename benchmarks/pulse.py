@@ -46,12 +46,12 @@ _FACTORS = (1.0, 0.8, 1.25)
 
 
 def _live(samples: Floats, rate_hz: float = RATE_HZ) -> Update:
-    return Pipeline(rate_hz, "ppg").push(samples)
+    return Pipeline(rate_hz, "ppg", rhythm=None).push(samples)
 
 
 def _offline(samples: Floats, method: str = "adaptive", baseline_order: int = 2) -> Floats:
     filters = FilterSettings(baseline_order=baseline_order)
-    pipeline = Pipeline(RATE_HZ, "ppg", method, filters, hindsight=True)
+    pipeline = Pipeline(RATE_HZ, "ppg", method, filters, hindsight=True, rhythm=None)
     pipeline.push(samples)
     pipeline.finish()
     return pipeline.review().beat_times_s
@@ -157,7 +157,7 @@ def silence(records: list[Record]) -> None:
 
 
 def running(data: Path) -> None:
-    """What `adaptive` shows on a treadmill, which is `spectral`'s ground."""
+    """On runs that `adaptive` was trained on. benchmarks/hard.py has the held-out figures."""
     for title, moving in ("without", False), ("with", True):
         errors = []
         for path in sorted((data / "spc2015").glob("*_BPMtrace.mat")):

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy import signal
 
+from corpus.hard import window_rates_bpm
 from corpus.scoring import heartless_signals
 from monitor.model.block import Floats
 
@@ -53,6 +54,24 @@ def pulse_wave(
         wave[near] += height * (systolic + dicrotic * reflected)
     breath = breathing * np.sin(2 * np.pi * 0.23 * times_s + 1)
     return wave * (1 + breath) + breath + np.random.default_rng(seed).normal(0, noise, len(wave))
+
+
+def running(rate_hz: float, seed: int = 0) -> tuple[Floats, Floats, Floats]:
+    """30 s of rest and 90 s of a run whose arm swing outweighs the pulse.
+
+    The wrist's signal, three accelerometer axes, and the true rate of each second from the 10th.
+    """
+    rng, times_s = np.random.default_rng(seed), np.arange(round(120 * rate_hz)) / rate_hz
+    bpm = 140 - 60 * np.exp(-np.maximum(times_s - 30, 0) / 35)
+    cycles = np.cumsum(bpm) / 60 / rate_hz
+    beats_s = np.interp(np.arange(1, int(cycles[-1])), cycles, times_s)
+    swings = 2 * np.pi * np.cumsum(79 + np.sin(times_s / 7)) / 60 / rate_hz
+    arm = np.column_stack([np.sin(swings), np.cos(2 * swings), np.sin(3 * swings)])
+    arm *= np.clip(times_s - 30, 0, 1)[:, None]
+    samples = pulse_wave(beats_s, rate_hz, 120, dicrotic=0.15, seed=seed) + arm @ [0.9, 0.6, 0.1]
+    motion = arm @ rng.normal(size=(3, 3)) + rng.normal(0, 0.02, arm.shape)
+    ends_s = np.arange(1.0, 121)
+    return samples, motion, np.where(ends_s >= 10, window_rates_bpm(beats_s, ends_s), np.nan)
 
 
 def other_heartless_signals(

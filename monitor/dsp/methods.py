@@ -35,7 +35,7 @@ _QRS = ("qrs_low_hz", "qrs_high_hz", "integration_s")
 # The first method of each signal is its default.
 METHODS = (
     MethodEntry(
-        "adaptive", "ppg", "each beat, with self-adjusting levels",
+        "adaptive", "ppg", "beats and spectrum together, the most accurate",
         "ppg.adaptive.method:Adaptive", settings=_CHAIN,
     ),
     MethodEntry(

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from corpus.hard import load_set, shares_percent
 from tests.dsp.ppg.runs import overall_bpm, run
 from tests.samples import heartpy_recording
 
@@ -52,3 +53,31 @@ def test_the_authors_own_recording(public_data, method):
 def test_a_short_excerpt(public_data, method):
     _, reviewed = run(np.loadtxt(public_data / "layouts" / "plain.txt"), 100, method)
     assert overall_bpm(reviewed) == pytest.approx(80.7, abs=0.05 if method == "adaptive" else 0.1)
+
+
+def test_a_pulse_that_fades_is_not_shown_at_a_third_of_its_rate(public_data):
+    path = public_data / "bidmc" / "bidmc_01_Signals.csv"
+    samples = np.loadtxt(path, delimiter=",", skiprows=1, usecols=2, max_rows=125 * 130)
+    for update in run(samples, 125):
+        assert 83 < np.nanmin(update.bpm) < np.nanmax(update.bpm) < 101
+
+
+@pytest.mark.parametrize(
+    ("name", "worn", "least_right", "most_wrong"),
+    [("phone", False, 88, 2), ("treadmill", False, 55, 5), ("treadmill", True, 95, 1.5)],
+)
+def test_the_floor_on_hard_recordings(public_data, name, worn, least_right, most_wrong):
+    """The networks were trained on these, so this guards the code and proves no accuracy."""
+    records = load_set(public_data, name)[: 3 if name == "treadmill" else None]
+    shown = [run(one.samples, one.rate_hz, motion=one.motion if worn else None) for one in records]
+    true_bpm = np.concatenate([record.true_bpm for record in records])
+    for updates in zip(*shown, strict=True):
+        right, wrong = shares_percent(np.concatenate([part.bpm for part in updates]), true_bpm)
+        assert right >= least_right
+        assert wrong <= most_wrong
+
+
+def test_no_rate_in_recordings_of_other_things(public_data):
+    for record in load_set(public_data, "no-heart"):
+        if record.signal == "ppg":
+            assert np.isnan([part.bpm for part in run(record.samples, record.rate_hz)]).all()

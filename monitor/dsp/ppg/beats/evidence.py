@@ -35,6 +35,7 @@ _SWELL_S, _STEADY = 0.28, 0.01
 _EDGE_S, _EDGE_SHARE = 0.06, 0.12  # a rise faster than both, in s and of the cycle, is a step
 _EDGE_SHAPE = 1.5  # steps all look alike, so their shape counts for no more than this
 _STEP_SHARE = 0.6  # an edge that leaves the signal this far from where its cycle began is no beat
+_STAIR_SHARE, _STAIRS = 0.7, 3  # nor are so many cycles that all end so far up, or all down
 _SPIKE_S = 0.022  # no pulse rises this fast
 _LEAST_SHARE = 0.02  # of the raw signal's range; a smaller wave is what leaks through the filter
 _MAINS_HZ = (50.0, 60.0, 100.0, 120.0)  # hum, and the flicker of lamps
@@ -51,9 +52,10 @@ class Evidence:
         self._position = np.array([-np.inf])
         self._log_intervals = np.full(2, np.inf)
         self._log_slope = np.array([np.inf])
+        self._climbs = np.full(_STAIRS - 1, np.nan)
         self._cycle_overtones, self._upstroke_overtones = _Repetition(), _Repetition()
         self._cycle_shapes = _Repetition()
-        self._hums = _folded_hums({recent.chain.input_rate_hz, recent.rate_hz})
+        self._hums = folded_hums({recent.chain.input_rate_hz, recent.rate_hz})
 
     def push(self, waves: Waves, picked: Indices) -> tuple[Floats, Floats]:
         """Each picked wave's evidence, and the interval before it."""
@@ -86,6 +88,7 @@ class Evidence:
 
         possible = (intervals_s >= lengths_s) & (rise_times_s > _SPIKE_S)
         possible &= ~(edge & (np.abs(cycles[-1] - cycles[0]) > _STEP_SHARE * sizes))
+        possible &= ~self._on_stairs((cycles[-1] - cycles[0]) / (sizes + TINY))
         possible &= self._stands_out(waves, picked, lengths_s)
         for alias_hz, margin_hz in self._hums:
             possible &= (np.abs(1 / lengths_s - alias_hz) > margin_hz) | (skew > _HUM_SKEWNESS)
@@ -99,6 +102,13 @@ class Evidence:
         jitter = np.minimum(np.abs(log_intervals - logs[1:-1]), np.abs(log_intervals - logs[:-2]))
         return jitter, np.abs(log_slopes - heights[:-1])
 
+    def _on_stairs(self, climbs: Floats) -> Bools:
+        """Slow drift crosses a converter's steps in a steady rhythm, but never comes back."""
+        climbs = np.concatenate([self._climbs, climbs])
+        self._climbs = climbs[1 - _STAIRS :]
+        runs = [climbs[first : len(climbs) + 1 + first - _STAIRS] for first in range(_STAIRS)]
+        return (np.fmin.reduce(runs) > _STAIR_SHARE) | (np.fmax.reduce(runs) < -_STAIR_SHARE)
+
     def _stands_out(self, waves: Waves, picked: Indices, lengths_s: Floats) -> Bools:
         """Whether each beat is more than a ripple, or a converter's step on a steady slope."""
         ends = waves.known[picked] - 1
@@ -108,7 +118,7 @@ class Evidence:
         return alone & (waves.rises[picked] > _LEAST_SHARE * ranges) & (ranges > np.abs(changes))
 
 
-def _folded_hums(rates_hz: set[float]) -> list[tuple[float, float]]:
+def folded_hums(rates_hz: set[float]) -> list[tuple[float, float]]:
     """The frequencies near a heart's at which sampling shows mains hum, each with its margin."""
     hums = [
         (abs((mains_hz + rate_hz / 2) % rate_hz - rate_hz / 2), _MAINS_DRIFT * mains_hz)

@@ -1,12 +1,14 @@
 """Puts polarity, beats and quality together, for both methods that find pulse beats."""
 
 import math
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from monitor.dsp.findings import Findings, Seconds
+from monitor.dsp.findings import Findings, Seconds, Setup
 from monitor.dsp.ppg.beats.movement import Movement
 from monitor.dsp.ppg.beats.picking import REFRACTORY_S
+from monitor.dsp.ppg.beats.picks import Picks
 from monitor.dsp.ppg.beats.polarity import TURN_AT, TURN_PULSE_AT, Polarity
 from monitor.dsp.ppg.beats.quality import live_quality, reviewed_beats, reviewed_quality
 from monitor.dsp.ppg.beats.recent import REPLAY_S, Recent
@@ -16,16 +18,28 @@ from monitor.model.block import Block, Bools, Floats, Indices
 from monitor.model.verdicts import Beats, Codes, Quality, Trust
 
 
+@dataclass(frozen=True, eq=False)
+class Followed:
+    """What a block added."""
+
+    beats: Beats
+    seconds: Seconds = field(default_factory=Seconds)
+    turns: tuple[int, ...] = ()  # the samples from which the polarity changed
+    picks: Picks | None = None  # if a second ended
+    latest: Indices = field(default_factory=lambda: np.empty(0, np.intp))  # each second's last pick
+
+
 class Follower:
     """Gives the verdict on each second, and starts a new track when the polarity changes."""
 
-    def __init__(self, chain: FilterChain, hindsight: bool) -> None:
+    def __init__(self, chain: FilterChain, setup: Setup) -> None:
         self._chain = chain
-        self._hindsight = hindsight
-        self._recent = Recent(chain)
-        self._polarity = Polarity(self._recent)
-        self._track = Track(self._recent, 1, 0, hindsight)
-        self._movement: Movement | None = None
+        self._hindsight = setup.hindsight
+        self._full_scale = setup.full_scale
+        self.recent = Recent(chain)
+        self._polarity = Polarity(self.recent)
+        self._track = Track(self.recent, 1, 0, setup.hindsight)
+        self.movement: Movement | None = None
         self._inputs = self._seconds = 0
         self._turned_s = 0.0
         self._given_s = self._seam_s = -math.inf  # the last beat given out; and before the turn
@@ -37,19 +51,18 @@ class Follower:
     def polarity(self) -> int:
         return self._track.polarity
 
-    def push(self, stages: Stages, block: Block) -> tuple[Beats, Seconds, list[int]]:
-        """The new beats and verdicts, and the samples from which the polarity changed."""
-        self._recent.push(stages)
-        if self._movement is None and block.motion is not None:
-            self._movement = Movement(self._recent, stages.first)
-        if self._movement is not None:
-            self._movement.push(stages, block.motion, self._inputs)
+    def push(self, stages: Stages, block: Block) -> Followed:
+        self.recent.push(stages)
+        if self.movement is None and block.motion is not None:
+            self.movement = Movement(self.recent, stages.first)
+        if self.movement is not None:
+            self.movement.push(stages, block.motion, self._inputs)
         self._inputs += len(block)
         whole = int(self._inputs / self._chain.input_rate_hz)
         if whole == self._seconds:
-            return self._advance(self._recent.raw.end), Seconds(), []
+            return Followed(self._advance(self.recent.raw.end))
         seconds = np.arange(self._seconds + 1.0, whole + 1)
-        ends = np.minimum(self._chain.counts_by(seconds), self._recent.raw.end)
+        ends = np.minimum(self._chain.counts_by(seconds), self.recent.raw.end)
         self._seconds = whole
         beats, verdicts, turns, done = [], [], [], 0
         for at, leaning in enumerate(self._polarity.push(ends)):
@@ -69,15 +82,18 @@ class Follower:
             self._turn(ends[at])
             turns.append(int(ends[at]))
             done = at
-        beats.append(self._advance(self._recent.raw.end))
+        beats.append(self._advance(self.recent.raw.end))
         verdicts.append(self._verdicts(seconds[done:], ends[done:]))
-        quality, vouched_s = map(np.concatenate, zip(*verdicts, strict=True))
-        moving = self._movement.dominates(ends) if self._movement else np.zeros(len(ends), bool)
-        quality[moving] = Quality.TOO_NOISY
+        quality, vouched_s, from_end, tables = zip(*verdicts, strict=True)
+        stops = np.cumsum([table.shape[1] for table in tables])
+        latest = np.concatenate([stop + back for stop, back in zip(stops, from_end, strict=True)])
+        judged = Seconds(np.concatenate(quality), vouched_from_s=np.concatenate(vouched_s))
+        moving = self.movement.dominates(ends) if self.movement else np.zeros(len(ends), bool)
+        judged.quality[moving] = Quality.TOO_NOISY
         if self._hindsight:
-            self._live_quality.append(quality.copy())
+            self._live_quality.append(judged.quality.copy())
             self._moving.append(moving)
-        return Beats.join(beats), Seconds(quality, vouched_from_s=vouched_s), turns
+        return Followed(Beats.join(beats), judged, tuple(turns), Picks(*np.hstack(tables)), latest)
 
     def review(self) -> Findings:
         times_s, trust = np.empty(0), np.empty(0, np.int8)
@@ -117,11 +133,15 @@ class Follower:
         if self._hindsight:
             self._earlier.append(self._track.review())
         start = max(0, end - round(REPLAY_S * self._chain.rate_hz))
-        self._track = Track(self._recent, -self._track.polarity, start, self._hindsight)
+        self._track = Track(self.recent, -self._track.polarity, start, self._hindsight)
         self._turned_s = float(self._chain.known_s(np.array(end)))
         self._seam_s = self._given_s
 
-    def _verdicts(self, seconds: Floats, ends: Indices) -> tuple[Codes, Floats]:
+    def _verdicts(self, seconds: Floats, ends: Indices) -> tuple[Codes, Floats, Indices, Floats]:
+        """Each second's quality, time vouched for and last pick, from the end of the table."""
         standing = self._track.standing(seconds, ends)
         vouched_s = np.maximum(standing.vouched_from_s, self._seam_s + REFRACTORY_S)
-        return live_quality(self._recent, seconds, ends, standing), vouched_s
+        quality = live_quality(self.recent, seconds, ends, standing, self._full_scale)
+        table = self._track.picks.table
+        from_end = Picks(*table).known.searchsorted(ends, side="right") - 1 - table.shape[1]
+        return quality, vouched_s, from_end, table

@@ -8,7 +8,7 @@ from monitor.dsp.rhythm.intervals import LONGEST_INTERVAL_S
 from monitor.model.block import Bools, Floats, Indices
 from monitor.model.verdicts import Beats, Codes, Quality, Trust
 
-_FULL_SCALES = 2.0 ** np.array([10, 12, 16, 18]) - 1  # of the usual converters
+_FULL_SCALES = 2.0 ** np.array([10, 12, 16, 18]) - 1  # of the usual converters, if it is unknown
 _RAIL_WIDTH, _RAIL_SHARE = 0.02, 0.4  # a sine spends 18% of its time this near its extremes
 _SWING_SHARE = 0.03  # of the time well between the rails; a flickering last bit has none
 _SLOW_SHARE = 0.7  # of the raw range that is left after smoothing, where the swing is not hiss
@@ -17,7 +17,9 @@ _FINGER_HEIGHT = 0.5
 _CAUSE_WITHIN_S = 4  # the longest that the live monitor takes to notice a loss
 
 
-def live_quality(recent: Recent, seconds: Floats, ends: Indices, standing: Standing) -> Codes:
+def live_quality(
+    recent: Recent, seconds: Floats, ends: Indices, standing: Standing, full_scale: float | None
+) -> Codes:
     quality = np.full(len(ends), Quality.GOOD, np.int8)
     poor = ~standing.following
     if not poor.any():
@@ -32,12 +34,12 @@ def live_quality(recent: Recent, seconds: Floats, ends: Indices, standing: Stand
     )
     causes = np.where(moving, Quality.TOO_NOISY, Quality.NO_PULSE)
     # A window that reaches before the start is padded with a flat line, which is no rail.
-    causes[_clipping(raw, swings * (ends[poor] >= length))] = Quality.CLIPPING
+    causes[_clipping(raw, swings * (ends[poor] >= length), full_scale)] = Quality.CLIPPING
     quality[poor] = causes
     return quality
 
 
-def _clipping(raw: Floats, swings: Floats) -> Bools:
+def _clipping(raw: Floats, swings: Floats, full_scale: float | None) -> Bools:
     """Whether each row sits at a converter's full scale, or swings between two rails."""
     top, bottom = raw.max(axis=1, keepdims=True), raw.min(axis=1, keepdims=True)
     size = top - bottom
@@ -45,7 +47,8 @@ def _clipping(raw: Floats, swings: Floats) -> Bools:
     railed = (inside <= _RAIL_WIDTH * size).mean(axis=1) >= _RAIL_SHARE
     swinging = (inside > 5 * _RAIL_WIDTH * size).mean(axis=1) >= _SWING_SHARE
     swinging &= swings > _SLOW_SHARE * size[:, 0]
-    full = (top == _FULL_SCALES).any(axis=1) & ((raw >= top - 1).mean(axis=1) >= _RAIL_SHARE)
+    full = (top == _FULL_SCALES).any(axis=1) if full_scale is None else top[:, 0] >= full_scale
+    full &= (raw >= top - 1).mean(axis=1) >= _RAIL_SHARE
     return railed & swinging | full
 
 

@@ -9,6 +9,7 @@ from monitor.dsp.ppg.beats.confidence import SOUND, Confidence, silence_s
 from monitor.dsp.ppg.beats.evidence import Evidence
 from monitor.dsp.ppg.beats.hindsight import BRIDGE_S, Record, review
 from monitor.dsp.ppg.beats.picking import Picker
+from monitor.dsp.ppg.beats.picks import PickLog
 from monitor.dsp.ppg.beats.recent import Recent
 from monitor.dsp.ppg.beats.waves import WaveFinder
 from monitor.model.block import Bools, Floats, Indices
@@ -33,6 +34,7 @@ class Track:
 
     def __init__(self, recent: Recent, polarity: int, start: int, hindsight: bool) -> None:
         self.polarity = polarity
+        self.picks = PickLog()
         self._recent = recent
         self._finder = WaveFinder(recent, polarity, start)
         self._picker = Picker()
@@ -50,12 +52,13 @@ class Track:
     def advance(self, end: int) -> Beats:
         """The beats that the first `end` samples settle, beyond those already given."""
         self._status, self._end = self._status[:, -1:], end
+        self.picks.forget()
         waves = self._finder.advance(end)
         if waves is None:
             return Beats()
         picked = self._picker.push(waves)
         heights = waves.rises[picked]
-        beats, credits, runs = Beats(), np.empty(0), picked
+        beats, evidence, credits, runs = Beats(), np.empty(0), np.empty(0), picked
         if len(picked):
             evidence, intervals_s = self._evidence.push(waves, picked)
             credits, runs = self._confidence.push(evidence, intervals_s, heights)
@@ -72,6 +75,7 @@ class Track:
             sound = np.concatenate([[True], credits >= SOUND])
             last_sound = np.maximum.accumulate(np.arange(len(sound)) * sound)
             self._status[3:] = self._status[3:].take(last_sound, 1)
+        self.picks.add(waves, picked, evidence, credits)
         if self._kept is not None:
             seen = waves.times_s, waves.scores, picked + self._waves, heights, credits, runs
             self._kept.append(Record(*seen))

@@ -20,7 +20,7 @@ class Envelope:
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         self._chain = FilterChain(setup)
-        self._follower = Follower(self._chain, setup.hindsight)
+        self._follower = Follower(self._chain, setup)
         self._tail = np.zeros((2, 2))  # the last two centred values, and the envelope under them
         self._seconds = 0
         self._good = np.zeros(1, bool)  # the latest verdict
@@ -28,7 +28,7 @@ class Envelope:
 
     def push(self, block: Block) -> Findings:
         stages = self._chain.push(block.samples)
-        _, seconds, _ = self._follower.push(stages, block)
+        seconds = self._follower.push(stages, block).seconds
         times_s, known_s = self._peaks(stages)
         good = np.concatenate([self._good, seconds.quality == Quality.GOOD])
         # A beat that is known just as a second ends belongs to that second, not the next.

@@ -56,11 +56,9 @@ class MotionCanceller:
 
     def push(self, pulse: Floats, motion: Floats) -> Floats:
         """From consecutive (second, channel, time) windows of `FIT_S`, the cleaned last 8 s."""
-        length = pulse.shape[-1] - max(_LAGS)
-        starts = [max(_LAGS) - lag for lag in _LAGS]
-        taps = np.concatenate([motion[..., start : start + length] for start in starts], axis=1)
-        pulse = pulse[..., -length:]
-        fitted, adapted = _fit_residual(pulse, taps), self._nlms_errors(pulse, taps)
+        taps = delayed(motion)
+        pulse = pulse[..., -taps.shape[-1] :]
+        fitted, adapted = fit_residual(pulse, taps, WINDOW), self._nlms_errors(pulse, taps)
         better = (adapted**2).sum(axis=-1, keepdims=True) < _NLMS_LEAD * (fitted**2).sum(
             axis=-1, keepdims=True
         )
@@ -112,12 +110,22 @@ class MotionCanceller:
         return sliding_window_view(joined, WINDOW, axis=1)[:, ::WINDOW_RATE_HZ].swapaxes(0, 1)
 
 
-def _fit_residual(pulse: Floats, taps: Floats) -> Floats:
-    """Ridge regression in which a knock on the sensor weighs no more than any other moment."""
+def delayed(motion: Floats) -> Floats:
+    """Each axis of (second, axis, time) windows at each lag, shorter by the longest lag."""
+    length = motion.shape[-1] - max(_LAGS)
+    starts = [max(_LAGS) - lag for lag in _LAGS]
+    return np.concatenate([motion[..., start : start + length] for start in starts], axis=1)
+
+
+def fit_residual(pulse: Floats, taps: Floats, length: int) -> Floats:
+    """The last `length` samples of what a ridge regression leaves of the pulse.
+
+    A knock on the sensor weighs no more in it than any other moment.
+    """
     unit = scaled(pulse, np.abs(pulse).max(axis=-1, keepdims=True))
     weighted = scaled(taps, burst_power(unit).sum(axis=1, keepdims=True))
     gram = weighted @ taps.swapaxes(1, 2)
     ridge = _RIDGE * np.einsum("sii->s", gram) / gram.shape[1]
     gram += np.where(ridge > 0, ridge, 1)[:, None, None] * np.eye(gram.shape[1])
     weights = np.linalg.solve(gram, weighted @ pulse.swapaxes(1, 2))
-    return pulse[..., -WINDOW:] - weights.swapaxes(1, 2) @ taps[..., -WINDOW:]
+    return pulse[..., -length:] - weights.swapaxes(1, 2) @ taps[..., -length:]
