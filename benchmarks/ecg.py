@@ -26,7 +26,7 @@ from monitor.dsp.findings import Setup
 from monitor.dsp.pipeline import Pipeline
 from monitor.model.block import Block, Floats
 from monitor.model.verdicts import Beats
-from training.train import train
+from training.train import EXAMPLES, train
 
 METHODS = ("auto", "pan-tompkins", "threshold")
 _HEARTLESS_RATES_HZ = (100, 200, 360, 1000)
@@ -78,7 +78,7 @@ def detectors(data: Path, cross_validate: bool) -> Iterator[tuple[str, Detector]
     if cross_validate:
         names, networks = record_names(data), {}
         for unseen, seen in ((names[::2], names[1::2]), (names[1::2], names[::2])):
-            networks |= dict.fromkeys(unseen, train(data, seen))
+            networks |= dict.fromkeys(unseen, train(data, seen, EXAMPLES // 2))
         yield "auto held out, offline", partial(_held_out, networks=networks, hindsight=True)
         yield "auto held out, live", partial(_held_out, networks=networks, hindsight=False)
 

@@ -11,8 +11,9 @@ from pathlib import Path
 import numpy as np
 from scipy import fft, signal
 
-from benchmarks.rates import median_time_ms, print_silence, run, window_rates_bpm
+from benchmarks.rates import median_time_ms, print_silence, run
 from benchmarks.strip_signals import PAPER_RATES_BPM, STRIP_RATE_HZ, digitized_strip
+from corpus.hard import window_rates_bpm
 from corpus.mitdb import RATE_HZ, Record, in_noise, load_noise, load_record, record_names
 from monitor.device.waveforms import SimulatedHeart
 from monitor.dsp.pipeline import Pipeline

@@ -41,7 +41,7 @@ class _Shape:
 
 
 def _shape(rng: Generator, wide: bool, height: float = 1.0) -> _Shape:
-    width_s = rng.uniform(0.015, 0.034) if wide else rng.uniform(0.006, 0.015)
+    width_s = rng.uniform(0.015, 0.034) if wide else log_uniform(rng, 0.0055, 0.015)
     qrs = _wave(0, *width_s * rng.uniform(0.7, 1.3, 2))
     for side, deepest in ((-1, 0.5), (1, 1.0)):
         depth = deepest * rng.random() ** 2 * rng.choice([-1, -1, -1, 0.8])
@@ -55,9 +55,6 @@ def _shape(rng: Generator, wide: bool, height: float = 1.0) -> _Shape:
         qrs /= np.ptp(qrs)
     if rng.random() < 0.3:  # a raised or sunken ST segment
         qrs += rng.uniform(-0.45, 0.45) * _wave(3 * width_s + 0.03, 0.02, 0.08)
-    if wide and rng.random() < 0.25:
-        spike = _wave(-rng.uniform(0.03, 0.07), 0.002, 0.003)
-        qrs += rng.choice([-1, 1]) * log_uniform(rng, 0.2, 2) * spike
     if wide:
         t_height = -rng.uniform(0.15, 0.7)
     else:
@@ -92,26 +89,38 @@ def _rhythm(
         yield this_s, "N"
 
 
-def simulated_ecg(rng: Generator, duration_s: float) -> tuple[Floats, Floats]:
-    """Samples with a QRS about 1 high, and the times of the beats."""
+def _p_wave(rng: Generator, delay_s: float) -> Floats:
+    """Rounded, peaked, notched or two-sided."""
+    wave = _wave(-delay_s, *rng.uniform(0.014, 0.03) * rng.uniform(0.8, 1.25, 2))
+    if rng.random() < 0.4:
+        wave += rng.uniform(-0.9, 0.8) * _wave(rng.uniform(0.03, 0.05) - delay_s, 0.016, 0.02)
+    wave -= rng.uniform(0, 0.15) * _wave(0.12 - delay_s, 0.04, 0.1)  # the atria repolarise
+    return rng.choice([-0.6, 1, 1]) * log_uniform(rng, 0.04, 0.35) * wave / np.abs(wave).max()
+
+
+def simulated_ecg(
+    rng: Generator, duration_s: float, wide: bool, standstill_s: tuple[float, float]
+) -> tuple[Floats, Floats]:
+    """Samples with a QRS about 1 high, and the times of the beats.
+
+    From the start to the end of the standstill, only the atria go on.
+    """
     count = round(duration_s * RATE_HZ)
-    interval_s = 60 / log_uniform(rng, 28, 230)
+    stops = standstill_s[1] > standstill_s[0]
+    interval_s = 60 / (rng.uniform(45, 135) if stops else log_uniform(rng, 28, 230))
     fibrillating = rng.random() < 0.35
-    wide = rng.random() < 0.25
     normal = _shape(rng, wide)
     ventricular = [
         _shape(rng, rng.random() < 0.8, rng.choice([-1, 1]) * log_uniform(rng, 0.3, 8))
         for _ in range(2)
     ]
-    p_width_s = rng.uniform(0.014, 0.03)
     p_delay_s = rng.uniform(0.11, 0.3) * min(1, interval_s) ** 0.5
-    p_wave = _wave(-p_delay_s, p_width_s, p_width_s)
-    p_wave *= 0 if fibrillating else rng.choice([-0.6, 1, 1]) * log_uniform(rng, 0.04, 0.35)
-    if not fibrillating and not wide and rng.random() < 0.2:  # a QRS that is small beside it
+    p_wave = _p_wave(rng, p_delay_s) * (not fibrillating)
+    if not (fibrillating or wide or stops) and rng.random() < 0.2:  # a QRS that is small beside it
         p_wave = _wave(-p_delay_s, *rng.uniform(0.018, 0.036, 2))
         p_wave -= rng.uniform(0, 0.4) * _wave(0.08 - p_delay_s, 0.03, 0.12)
         p_wave *= rng.choice([-1, 1]) * rng.uniform(0.4, 1.8)
-    if rng.random() < 0.08:  # a signal generator's bare QRS
+    if not wide and rng.random() < 0.08:  # a signal generator's bare QRS
         normal, p_wave = _Shape(normal.qrs, 0, 0.3, 0.05, 0.05), 0 * p_wave
 
     lead_in = int(np.searchsorted(_SPAN_S, 0)) + round(_RUN_UP_S * RATE_HZ)
@@ -122,7 +131,7 @@ def simulated_ecg(rng: Generator, duration_s: float) -> tuple[Floats, Floats]:
         if time_s >= duration_s:
             break
         wave = p_wave * (kind != "V")
-        if kind != "P":
+        if kind != "P" and not standstill_s[0] < time_s < standstill_s[1]:
             shape = normal if kind == "N" else ventricular[rng.random() < 0.2]
             wave = wave + shape.after((gap_s + interval_s) / 2) * rng.uniform(0.88, 1.12)
             beats_s += [time_s] * bool(time_s > 0)

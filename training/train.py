@@ -14,17 +14,22 @@ from numpy.random import Generator
 from corpus.mitdb import record_names
 from corpus.scoring import TOLERANCE_S
 from monitor.dsp.ecg import recognition
-from monitor.dsp.ecg.conditioning import WORKING_RATE_HZ, Conditioner
+from monitor.dsp.ecg.conditioning import WORKING_RATE_HZ
 from monitor.dsp.ecg.recognition.candidates import CandidateFinder
 from monitor.dsp.ecg.recognition.contenders import ContenderFinder, Contenders
-from monitor.dsp.ecg.recognition.context import hindsight_features, live_features
-from monitor.dsp.ecg.recognition.recogniser import Networks
+from monitor.dsp.ecg.recognition.context import (
+    hindsight_features,
+    live_features,
+    repeats,
+    unsettled,
+)
+from monitor.dsp.ecg.recognition.recogniser import Networks, weigh_live
 from monitor.dsp.network import Network, Singles, pack, unpack
 from monitor.model.block import Bools, Floats
-from training.examples import Examples
+from training.examples import Example, Examples
 from training.fitting import fit
 
-EXAMPLES = 16_000  # of 30 s, for each of the two stages
+EXAMPLES = 20_000  # of 30 s
 _UNKNOWN = -1
 _STRANGER_SHARE = 0.12
 _STRANGER_LOG_ODDS = (0.5, 5.0)
@@ -45,22 +50,20 @@ def truth_of(times_s: Floats, heights: Floats, beats_s: Floats) -> Singles:
     return truth
 
 
-def _shape_rows(examples: Examples, count: int) -> Iterator[tuple[Singles, Singles]]:
-    for _ in range(count):
-        example = examples.draw()
-        conditioner = Conditioner(example.rate_hz)
-        _, candidates = CandidateFinder().push(conditioner.push(example.samples))
+def _shape_rows(examples: Iterable[Example]) -> Iterator[tuple[Singles, Singles]]:
+    for example in examples:
+        finder = CandidateFinder(example.rate_hz)
+        candidates = finder.push(example.samples)
         if candidates is not None:
-            times_s = candidates.indices / WORKING_RATE_HZ + conditioner.offset_s
-            truth = truth_of(times_s, np.abs(candidates.heights), example.beats_s)
-            yield candidates.features(), truth
+            times_s = candidates.indices / WORKING_RATE_HZ + finder.conditioner.offset_s
+            truth = truth_of(times_s, candidates.heights, example.beats_s)
+            yield candidates.features, truth
 
 
 def _contenders(
-    examples: Examples, count: int, shape: Network, rng: Generator
+    examples: Iterable[Example], shape: Network, rng: Generator
 ) -> Iterator[tuple[Contenders, Singles]]:
-    for _ in range(count):
-        example = examples.draw()
+    for example in examples:
         found = ContenderFinder(example.rate_hz, shape).push(example.samples)
         if found is not None:
             truth = truth_of(found.times_s, np.exp(found.log_heights), example.beats_s)
@@ -77,32 +80,46 @@ def _as_for_a_stranger(log_odds: Singles, beats: Bools, rng: Generator) -> Singl
     return np.where(beats, np.maximum(log_odds - excess, np.minimum(log_odds, -2)), log_odds)
 
 
+def _live_rows(found: Contenders, truth: Singles) -> tuple[Singles, Singles]:
+    rows = np.flatnonzero(~repeats(found))
+    return live_features(found, rows), truth[rows]
+
+
+def _hindsight_rows(found: Contenders, truth: Singles, live: Network) -> tuple[Singles, Singles]:
+    log_odds = weigh_live(found, 0, live)
+    rows = unsettled(log_odds)
+    return hindsight_features(found, log_odds, rows), truth[rows]
+
+
+def _fitted(
+    rows: Iterable[tuple[Singles, Singles]], hidden: list[int], epochs: int, rng: Generator
+) -> Network:
+    known = [(features[truth != _UNKNOWN], truth[truth != _UNKNOWN]) for features, truth in rows]
+    features, truth = map(np.concatenate, zip(*known, strict=True))
+    return unpack(pack({"rounded": fit(features, truth, hidden, epochs, rng)}))["rounded"]
+
+
+def context_networks(
+    labelled: Sequence[tuple[Contenders, Singles]], rng: Generator
+) -> tuple[Network, Network]:
+    """The live network and the one for hindsight."""
+    live = _fitted((_live_rows(*pair) for pair in labelled), [96, 48], 22, rng)
+    hindsight = _fitted((_hindsight_rows(*pair, live) for pair in labelled), [48, 24], 12, rng)
+    return live, hindsight
+
+
 def train(data: Path, names: Sequence[str], count: int = EXAMPLES) -> Networks:
-    """Networks that have seen no record but the named ones."""
+    """Networks that have seen no MIT-BIH record but the named ones."""
     rng = np.random.default_rng(0)
-    examples = Examples(data, names, rng)
-
-    def fitted(rows: Iterable[tuple[Singles, Singles]], hidden: list[int], epochs: int) -> Network:
-        known = [
-            (features[truth != _UNKNOWN], truth[truth != _UNKNOWN]) for features, truth in rows
-        ]
-        features, truth = map(np.concatenate, zip(*known, strict=True))
-        network = fit(features, truth, hidden, epochs, rng)
-        return unpack(pack({"rounded": network}))["rounded"]
-
-    shape = fitted(_shape_rows(examples, count), [96, 48, 16], 16)
-    labelled = list(_contenders(examples, count, shape, rng))
-    live = fitted(((live_features(found), truth) for found, truth in labelled), [48, 24], 12)
-    both_sides = (
-        (hindsight_features(found, live.log_odds(live_features(found))), truth)
-        for found, truth in labelled
-    )
-    return Networks(shape, live, fitted(both_sides, [48, 24], 12))
+    source = Examples(data, names, rng)
+    examples = [source.draw() for _ in range(count)]
+    shape = _fitted(_shape_rows(examples), [96, 48, 16], 16, rng)
+    return Networks(shape, *context_networks(list(_contenders(examples, shape, rng)), rng))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Train the networks of the ECG method auto.")
-    parser.add_argument("data", type=Path, help="the folder that holds mitdb/ and noise/")
+    parser.add_argument("data", type=Path, help="the folder that holds mitdb/, bidmc/ and noise/")
     data = parser.parse_args().data
     target = Path(recognition.__file__).with_name("weights.npz")
     np.savez_compressed(target, **pack(vars(train(data, record_names(data)))))

@@ -85,8 +85,8 @@ class Decimator:
             samples = np.concatenate([self._rest, samples])
         whole = len(samples) - len(samples) % self.factor
         self._rest = samples[whole:].copy()
-        total = samples[0 : whole : self.factor].copy()
-        for phase in range(1, self.factor):
+        total = samples[0 : whole : self.factor] + samples[1 : whole : self.factor]
+        for phase in range(2, self.factor):
             total += samples[phase : whole : self.factor]
         total /= self.factor
         return total

@@ -1,8 +1,13 @@
 """The recent past of a stream, and the peaks in it."""
 
+from typing import TypeVar
+
 import numpy as np
+from numpy.typing import NDArray
 
 from monitor.model.block import Floats, Indices
+
+_Number = TypeVar("_Number", bound=np.generic)
 
 
 class History:
@@ -26,9 +31,18 @@ class History:
 
     def windows(self, firsts: Indices, length: int) -> Floats:
         """One row of `length` values from each index on."""
-        shape = (len(self.values) - length + 1, length)
-        rows = np.ndarray(shape, self.values.dtype, self.values, 0, self.values.strides * 2)
-        return rows[firsts - self.start]
+        return windows(self.values, firsts - self.start, length)
+
+    def swings(self, middles: Indices, reach: int) -> Floats:
+        """The range of the values within `reach` of each index."""
+        near = self.values.take(np.arange(-reach, reach + 1)[:, None] + (middles - self.start))
+        return near.max(axis=0) - near.min(axis=0)
+
+
+def windows(values: NDArray[_Number], firsts: Indices, length: int) -> NDArray[_Number]:
+    """A copy of `length` values from each index on, one row each."""
+    shape = (len(values) - length + 1, length)
+    return np.ndarray(shape, values.dtype, values, 0, values.strides * 2)[firsts]
 
 
 def running_maximum(values: Floats, length: int) -> Floats:

@@ -1,37 +1,33 @@
 """Tells a pulse wave from an ECG."""
 
+from functools import cache
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal
 
-from monitor.dsp.ecg.conditioning import WORKING_RATE_HZ, Conditioner
+from monitor.dsp.ecg.conditioning import WORKING_RATE_HZ
+from monitor.dsp.ecg.recognition.candidates import CandidateFinder, Candidates
 from monitor.dsp.ecg.recognition.recogniser import Recogniser
 from monitor.dsp.filters import butterworth
 from monitor.dsp.findings import Setup
+from monitor.dsp.network import Network, Singles, load_networks
 from monitor.model.block import Floats, Signal
 
-_SHORTEST_S = 2.9
+WEIGHTS = "inference.npz"
+
+_SHORTEST_S = 0.9  # three beats at 200 bpm
+_SHORTEST_PULSE_S = 2.9  # noise can repeat itself for less than this
 _WINDOW_S = 8.0
 _MAJORITY = 3  # times as many windows as the other kind has
 
-# Sharpness is the bend over 30 ms either way as a share of the beat's height. It is 0.2 to 0.5
-# for a pulse, over 1 for a normal QRS, and about 0.6 for a wide or paced one.
-_BEND = 3
-_BEAT_REACH = 15
-_QRS_SHARPNESS = 0.56
-_PULSE_SHARPNESS = 0.38
-_RESTING_INTERVAL_S = 0.7  # a faster pulse is sharper
+_PROMINENT = 0.5  # of the sharpest turn near it
+_CLEAR_LOG_ODDS = 1.0
 _SURE = 0.97
 _SURE_BEATS = 3
-_ALIKE = 0.8
 
-# Brightness is the amplitude in the QRS's band over that in the pulse's.
 _PULSE_BAND_HZ = (0.7, 6.0)
-_QRS_BAND_HZ = (10.0, 25.0)
-_PULSE_BRIGHTNESS = 0.11
-_CERTAIN_PULSE_BRIGHTNESS = 0.06
-_DOUBTFUL_S = 5.0  # between the two, a shorter stretch may hold too few beats to show a wide QRS
-
+_HUM_BAND_HZ = (6.0, 25.0)  # mains that sampling has folded down repeats itself too
 _PIECE_S, _PIECE_STEP_S = 1.2, 0.2
 _INTERVAL_RANGE_S = (0.26, 2.1)
 _MISMATCH_PER_S = 0.02  # the shorter a stretch of noise, the better it can repeat by chance
@@ -39,9 +35,10 @@ _FEWEST_LEVELS = 8  # an idle converter flickers between fewer
 
 
 def infer_signal(samples: Floats, rate_hz: float) -> Signal | None:
-    """The kind of signal in 3 to 60 s of raw samples, or None where no heart shows clearly.
+    """The kind of signal in up to 60 s of raw samples, or None where no heart shows clearly.
 
-    A lost sample is NaN. The signal may point either way, and may hold hum.
+    An ECG takes three beats, and a pulse wave 3 s. A lost sample is NaN. The signal may point
+    either way, and may hold hum.
     """
     present = np.flatnonzero(np.isfinite(samples))
     if len(present) < _SHORTEST_S * rate_hz:
@@ -57,46 +54,43 @@ def infer_signal(samples: Floats, rate_hz: float) -> Signal | None:
     return "ppg" if pulses > _MAJORITY * ecgs else None
 
 
+def prominent_features(candidates: Candidates) -> Singles:
+    """What the network sees: the turns that stand out, as an ECG's or a pulse's beats do."""
+    return candidates.features[candidates.prominence > _PROMINENT]
+
+
+@cache
+def _network() -> Network:
+    """Gives the log odds that a turn is from an ECG rather than from a pulse wave."""
+    return load_networks(__package__, WEIGHTS)["kind"]
+
+
 def _vote(samples: Floats, rate_hz: float) -> Signal | None:
+    """The shape says which kind it could be, and each kind has its own proof of a heart."""
     if len(np.unique(samples)) < _FEWEST_LEVELS:
         return None
-    conditioner = Conditioner(rate_hz)
-    wave = conditioner.push((samples - samples[0]) / np.ptp(samples))
-    slow, fast = (
-        signal.sosfiltfilt(butterworth(2, band_hz, WORKING_RATE_HZ, "bandpass"), wave)
-        for band_hz in (_PULSE_BAND_HZ, _QRS_BAND_HZ)
-    )
-    brightness = fast.std() / slow.std()
-    if brightness > _CERTAIN_PULSE_BRIGHTNESS:
-        sharpness = _sharpness(wave, _sure_beats_s(samples, rate_hz) - conditioner.offset_s)
-        if brightness > _PULSE_BRIGHTNESS:
-            return "ecg" if sharpness > _QRS_SHARPNESS else None
-        if sharpness > _PULSE_SHARPNESS or len(wave) < _DOUBTFUL_S * WORKING_RATE_HZ:
-            return None
-    return "ppg" if _repeats(slow) else None
+    finder = CandidateFinder(rate_hz)
+    candidates = finder.push((samples - samples[0]) / np.ptp(samples))
+    if candidates is None or not len(features := prominent_features(candidates)):
+        return None
+    log_odds = np.median(_network().log_odds(features))
+    if log_odds > _CLEAR_LOG_ODDS:
+        return "ecg" if _sure_beats(samples, rate_hz) >= _SURE_BEATS else None
+    if log_odds < -_CLEAR_LOG_ODDS and len(samples) >= _SHORTEST_PULSE_S * rate_hz:
+        slow, fast = (
+            signal.sosfiltfilt(butterworth(2, band_hz, WORKING_RATE_HZ, "bandpass"), finder.ecg)
+            for band_hz in (_PULSE_BAND_HZ, _HUM_BAND_HZ)
+        )
+        return "ppg" if slow.std() > 2 * fast.std() and _repeats(slow) else None
+    return None
 
 
-def _sure_beats_s(samples: Floats, rate_hz: float) -> Floats:
-    found = Recogniser(Setup(rate_hz)).push(samples)
-    return found.beats.times_s[found.evidence.beliefs[found.evidence.taken] > _SURE]
-
-
-def _sharpness(wave: Floats, beats_s: Floats) -> float:
-    """The sharpness of the typical beat as at rest, or 0 without a few that are alike."""
-    if len(beats_s) < _SURE_BEATS:
-        return 0.0
-    middles = np.round(beats_s * WORKING_RATE_HZ).astype(int)
-    beats = wave.take(middles[:, None] + np.arange(-_BEAT_REACH, _BEAT_REACH + 1), mode="clip")
-    shapes = signal.detrend(beats)
-    powers = np.sum(shapes**2, axis=1)
-    alike = 2 * shapes @ shapes.T > _ALIKE * (powers + powers[:, None])  # in size as well as shape
-    beats = beats[alike[alike.sum(axis=1).argmax()]]
-    if len(beats) < _SURE_BEATS:
-        return 0.0
-    beat = beats.mean(axis=0)
-    bends = beat[_BEND:-_BEND] - (beat[: -2 * _BEND] + beat[2 * _BEND :]) / 2
-    haste = min(1.0, float(np.median(np.diff(beats_s))) / _RESTING_INTERVAL_S) ** 0.5
-    return float(haste * np.ptp(bends) / np.ptp(beat))
+def _sure_beats(samples: Floats, rate_hz: float) -> int:
+    recogniser = Recogniser(Setup(rate_hz, hindsight=True))
+    recogniser.push(samples)
+    recogniser.finish()
+    evidence = recogniser.review()
+    return int(np.count_nonzero(evidence.beliefs[evidence.taken] > _SURE))
 
 
 def _repeats(wave: Floats) -> bool:

@@ -53,7 +53,7 @@ def unpack(arrays: Mapping[str, NDArray[Any]]) -> dict[str, Network]:
     return {name: Network(found) for name, found in layers.items()}
 
 
-def load_networks(package: str) -> dict[str, Network]:
-    """The networks in a package's weights.npz, which `training` writes."""
-    with (files(package) / "weights.npz").open("rb") as file, np.load(file) as arrays:
+def load_networks(package: str, name: str = "weights.npz") -> dict[str, Network]:
+    """The networks in a file of a package, which `training` writes."""
+    with (files(package) / name).open("rb") as file, np.load(file) as arrays:
         return unpack(arrays)

@@ -5,6 +5,7 @@ import pytest
 
 from monitor.dsp.ecg.recognition.recogniser import trained_networks
 from monitor.dsp.network import pack, unpack
+from training import inference
 from training.fitting import fit
 from training.train import train, truth_of
 
@@ -35,3 +36,9 @@ def test_training_gives_networks_of_the_shipped_form(public_data):
         for new, old in zip(getattr(networks, name).layers, shipped.layers, strict=True):
             assert new[0].shape == old[0].shape
             assert np.isfinite(new[0]).all()
+
+
+def test_training_gives_an_inference_network_that_takes_the_candidates(public_data):
+    network = inference.train(public_data, ["101"], count=10)
+    assert len(network.layers[0][0]) == len(trained_networks().shape.layers[0][0])
+    assert np.isfinite(network.layers[0][0]).all()

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import signal
 
 from monitor.dsp.ecg.cleaning import MAINS_HZ, alias_hz
-from monitor.dsp.filters import Decimator, StreamingFilter
+from monitor.dsp.filters import Decimator, QuickFilter
 from monitor.dsp.history import History
 from monitor.model.block import Bools, Floats, Indices
 
@@ -42,8 +42,11 @@ class Conditioner:
         self._rate_hz = rate_hz
         self._decimator = Decimator(rate_hz, _FILTER_RATE_HZ)
         design = _low_pass(self._decimator.rate_hz)
-        self._filter = StreamingFilter(design[0]) if design else None
-        self.offset_s = self._decimator.offset_s - (design[1] if design else 0.0)
+        self._filter = QuickFilter(design[0]) if design else None
+        self._delay_s = design[1] if design else 0.0
+        self.offset_s = self._decimator.offset_s - self._delay_s
+        # From 0 to 1: how much of a pacing spike's band the input can hold.
+        self.bandwidth = min(self._decimator.rate_hz / _FILTER_RATE_HZ, 1.0)
         self._step = self._decimator.rate_hz / WORKING_RATE_HZ
         self._filtered = History(1)
         self._unfiltered = History(math.ceil(_LEVELS_KEPT_S * self._decimator.rate_hz))
@@ -57,14 +60,24 @@ class Conditioner:
         filtered = self._filtered
         filtered.push(self._filter.push(samples) if self._filter else samples)
         last = filtered.end - 1
-        positions = np.arange(self.count, math.ceil(last / self._step) + 1) * self._step
+        positions = np.arange(self.count, math.ceil(last / self._step) + 1, dtype=float)
+        positions *= self._step
         positions = positions[: positions.searchsorted(last)]
         self.count += len(positions)
         whole = positions.astype(np.intp)
         positions -= whole
         whole -= filtered.start
         before = filtered.values.take(whole)
-        return before + positions * (filtered.values[1:].take(whole) - before)
+        outputs = filtered.values[1:].take(whole)
+        outputs -= before
+        outputs *= positions
+        outputs += before
+        return outputs
+
+    def raw_swings(self, outputs: Indices, reach: int) -> Floats:
+        """The range of the unfiltered input within `reach` outputs of each recent output."""
+        middles = outputs * self._step + (0.5 - self._delay_s * self._decimator.rate_hz)
+        return self._unfiltered.swings(middles.astype(np.intp), max(1, round(reach * self._step)))
 
     def resolved(self, outputs: Indices) -> Bools:
         """Whether the input around each of these recent outputs has a shape of its own.
@@ -74,10 +87,10 @@ class Conditioner:
         reach = max(1, round(_LEVELS_REACH_S * self._decimator.rate_hz))
         firsts = (outputs * self._step).astype(np.intp) - 2 * reach
         values = np.sort(self._unfiltered.windows(firsts, 3 * reach + 1))
-        steps = values[:, 1:] != values[:, :-1]
         rail = max(1, round(_RAIL_SHARE * values.shape[1]))
-        off_the_rails = steps[:, :rail].any(axis=1) | steps[:, -rail:].any(axis=1)
-        return off_the_rails & (steps.sum(axis=1) >= _FEWEST_LEVELS - 1)
+        off_the_rails = (values[:, 0] < values[:, rail]) | (values[:, -1 - rail] < values[:, -1])
+        steps = np.einsum("ij->i", values[:, 1:] != values[:, :-1], dtype=np.int16)
+        return off_the_rails & (steps >= _FEWEST_LEVELS - 1)
 
     def known_s(self, outputs: Indices) -> Floats:
         """How much input it takes to give each of these outputs."""

@@ -68,7 +68,7 @@ class LevelMethod(ABC):
         """What the next peak has to exceed."""
 
     def push(self, block: Block) -> Findings:
-        evidence = self._recogniser.push(block.samples).evidence
+        evidence = self._recogniser.push(block.samples)
         stages, now_s = self._filter(block.samples), self._recogniser.now_s
         beats = self._decide(stages.peaks, ready=now_s >= _LEARNING_S)
         findings = self._referee.push(evidence, beats, now_s)
@@ -81,10 +81,10 @@ class LevelMethod(ABC):
         peaks = self._filter(self._recogniser.padding(_FLUSH_S)).peaks
         last_s = now_s - CUT_OFF_S
         beats = self._decide([peak for peak in peaks if peak.time_s < last_s], ready=True)
-        return self._referee.push(self._recogniser.finish().evidence, beats, now_s)
+        return self._referee.push(self._recogniser.finish(), beats, now_s)
 
     def review(self) -> Findings:
-        evidence = self._recogniser.review().evidence
+        evidence = self._recogniser.review()
         return judge_in_hindsight(evidence, Beats.join(self._found), self._recogniser.now_s)
 
     def _decide(self, peaks: list[Peak], ready: bool) -> Beats:

@@ -1,6 +1,7 @@
 """Places a beat on its R peak, or on its trough where the QRS points down."""
 
 import numpy as np
+from scipy import signal
 
 from monitor.dsp.ecg.conditioning import WORKING_RATE_HZ
 from monitor.dsp.network import Singles
@@ -15,7 +16,7 @@ _LEAN_MEMORY = 0.05  # per beat
 
 class PeakPlacer:
     def __init__(self) -> None:
-        self._usual_lean: float | None = None
+        self._usual_lean = np.nan
 
     def peaks_s(self, middles_s: Floats, waves: Floats | Singles, likely: Bools) -> Floats:
         """The time of the main peak in each row of conditioned ECG, between samples."""
@@ -35,10 +36,12 @@ class PeakPlacer:
 
     def _steadied(self, leans: Floats | Singles, likely: Bools) -> Floats:
         """Gives like beats their usual lean, or a two-sided QRS would hop between R and S."""
-        usual, steadied = self._usual_lean, []
-        for lean, counts in zip(leans.tolist(), likely.tolist(), strict=True):
-            if counts:
-                usual = lean if usual is None else usual + _LEAN_MEMORY * (lean - usual)
-            steadied.append(usual if usual is not None and abs(lean - usual) < _SAME_LEAN else lean)
-        self._usual_lean = usual
-        return np.array(steadied)
+        counted = leans[likely].astype(float)
+        usuals = np.array([self._usual_lean])
+        if len(counted):
+            before = counted[0] if np.isnan(self._usual_lean) else self._usual_lean
+            kept = 1 - _LEAN_MEMORY
+            means, _ = signal.lfilter([_LEAN_MEMORY], [1, -kept], counted, zi=[kept * before])
+            usuals, self._usual_lean = np.concatenate([usuals, means]), means[-1]
+        usuals = usuals[np.cumsum(likely)]
+        return np.where(np.abs(leans - usuals) < _SAME_LEAN, usuals, leans)

@@ -1,9 +1,8 @@
 """Decides when an ECG shows a heart, and how far the beats found in it are believed."""
 
-from dataclasses import dataclass, field
-
 import numpy as np
 
+from monitor.dsp.ecg.evidence import MEMORY_S, THOUSANDTHS, Evidence, rhythm_of
 from monitor.dsp.findings import Findings, Seconds
 from monitor.dsp.rhythm.intervals import RATE_WINDOW_S
 from monitor.model.block import Bools, Floats, Indices
@@ -12,27 +11,18 @@ from monitor.model.verdicts import Beats, Codes, Quality, Trust
 _WINDOW_S = 7.0  # holds three beats at 30 bpm
 _SURE = 0.99
 _SURE_BEATS = 3  # fewer are within the reach of chance
+_LIKELY, _LIKELY_BEATS = 0.85, 4  # as good, if they keep a steady rhythm
+# Chance has more tries in a long wait, so after the opening it takes more beats.
+_OPENING_S, _LATE_WINDOW_S, _LATE_BEATS = 15.0, 21.0, 6
 _SILENCE_S = 2.6  # 30 bpm, with room for variation
 _NOISE_WINDOW_S = 4.0
 # Expected wrong decisions in the noise window that still leave a rate: some, and some per beat.
-_ERRORS_ALLOWED, _ERRORS_PER_BEAT = 0.3, 0.08
+_ERRORS_ALLOWED, _ERRORS_PER_BEAT = 0.3, 0.055
+_ERRORS_PER_STEADY_BEAT = 0.3  # in a steady rhythm, a wrong decision shows and is left out
+_STEADY_SHARE = 0.55  # of the beats in the noise window are on time
 _DISAGREEMENT = 0.06  # the share by which a method's rate may differ from that of the evidence
 _DELAY_S = 0.4  # by then every method has reported a beat, so they are compared on the same ones
 _LINGER_S = 45.0  # a heart seen so lately is taken to be still there, under the noise
-_THOUSANDTHS = 1000  # whole numbers add up the same however the input was cut
-
-
-@dataclass(frozen=True, eq=False)
-class Evidence:
-    """Events in order: when each happened and counts, how probable a beat it is, if it is one."""
-
-    times_s: Floats = field(default_factory=lambda: np.empty(0))
-    moments_s: Floats = field(default_factory=lambda: np.empty(0))
-    beliefs: Floats = field(default_factory=lambda: np.empty(0))
-    taken: Bools = field(default_factory=lambda: np.empty(0, bool))
-
-    def __getitem__(self, rows: slice | Bools) -> "Evidence":
-        return Evidence(*(column[rows] for column in vars(self).values()))
 
 
 class _Tally:
@@ -41,10 +31,14 @@ class _Tally:
     def __init__(self, evidence: Evidence) -> None:
         self._moments_s = evidence.moments_s
         self.taken_s = evidence.moments_s[evidence.taken]
-        self._sure_s = evidence.moments_s[evidence.taken & (evidence.beliefs > _SURE)]
         self._taken_times_s = evidence.times_s[evidence.taken]
+        _, on_time = rhythm_of(self._taken_times_s)
+        beliefs = evidence.beliefs[evidence.taken]
+        sure, likely = beliefs > _SURE, on_time & (beliefs > _LIKELY)
+        self._on_time_s, self._either_s = self.taken_s[on_time], self.taken_s[sure | likely]
+        self._sure_s, self._likely_s = self.taken_s[sure], self.taken_s[likely]
         doubts = np.minimum(evidence.beliefs, 1 - evidence.beliefs)
-        self._doubts = np.concatenate([[0], (doubts * _THOUSANDTHS).astype(int).cumsum()])
+        self._doubts = np.concatenate([[0], (doubts * THOUSANDTHS).astype(int).cumsum()])
 
     @staticmethod
     def _count(times_s: Floats, end_s: Floats, length_s: float) -> Indices:
@@ -52,10 +46,13 @@ class _Tally:
 
     def established(self, end_s: Floats) -> Bools:
         """Whether the window that ends at each moment proves a heart."""
-        return self._count(self._sure_s, end_s, _WINDOW_S) >= _SURE_BEATS
+        sure = self._count(self._sure_s, end_s, _WINDOW_S) >= _SURE_BEATS
+        likely = self._count(self._likely_s, end_s, _WINDOW_S) >= _LIKELY_BEATS
+        lasting = self._count(self._either_s, end_s, _LATE_WINDOW_S) >= _LATE_BEATS
+        return (sure | likely) & (lasting | (end_s < _OPENING_S))
 
     def heart_seen_s(self) -> Floats:
-        return self._sure_s[self.established(self._sure_s)]
+        return self.taken_s[self.established(self.taken_s)]
 
     def beating(self, end_s: Floats) -> Bools:
         return self._count(self.taken_s, end_s, _SILENCE_S) > 0
@@ -64,12 +61,16 @@ class _Tally:
         """The verdict on the noise window that ends at each moment."""
         start = self._moments_s.searchsorted(end_s - _NOISE_WINDOW_S)
         stop = self._moments_s.searchsorted(end_s, "right")
-        errors = (self._doubts[stop] - self._doubts[start]) / _THOUSANDTHS
+        errors = (self._doubts[stop] - self._doubts[start]) / THOUSANDTHS
         taken = self._count(self.taken_s, end_s, _NOISE_WINDOW_S)
         expected_s = _mean_interval_s(self._taken_times_s, self.taken_s, end_s)
         found_s = _mean_interval_s(beats.times_s, beats.reported_s, end_s)
         quality = np.where(present, Quality.GOOD.value, Quality.NO_PULSE.value).astype(np.int8)
-        quality[errors > _ERRORS_ALLOWED + _ERRORS_PER_BEAT * taken] = Quality.TOO_NOISY
+        on_time = self._count(self._on_time_s, end_s, _NOISE_WINDOW_S)
+        steady = on_time > _STEADY_SHARE * taken
+        allowed = _ERRORS_ALLOWED + _ERRORS_PER_BEAT * taken
+        allowed += _ERRORS_PER_STEADY_BEAT * on_time * steady
+        quality[errors > allowed] = Quality.TOO_NOISY
         astray = (found_s > 0) & (np.abs(found_s - expected_s) > _DISAGREEMENT * expected_s)
         quality[present & astray] = Quality.TOO_NOISY
         return quality
@@ -104,8 +105,7 @@ class Referee:
         if not len(evidence.taken) and not len(beats) and now_s < self._seconds + 1:
             return Findings()
         if len(evidence.taken):
-            columns = zip(vars(self._evidence).values(), vars(evidence).values(), strict=True)
-            self._evidence = Evidence(*map(np.concatenate, columns))
+            self._evidence = self._evidence.then(evidence)
         tally = _Tally(self._evidence)
         beats = self._release(Beats.join([self._held, beats]), tally, now_s)
         self._found = Beats.join([self._found, beats])
@@ -114,7 +114,7 @@ class Referee:
         quality = tally.quality(at_s, tally.established(at_s) & tally.beating(at_s), self._found)
         self._seconds = int(now_s)
 
-        oldest_s = now_s - _LINGER_S - 2 * _WINDOW_S
+        oldest_s = now_s - _LINGER_S - _WINDOW_S - _LATE_WINDOW_S - MEMORY_S
         self._evidence = self._evidence[self._evidence.moments_s.searchsorted(oldest_s) :]
         self._found = self._found[self._found.reported_s.searchsorted(oldest_s) :]
         return Findings(_judged(beats, quality[: len(beats)]), Seconds(quality[len(beats) :]))
@@ -134,14 +134,19 @@ def _first_from(moments_s: Floats, start_s: Floats) -> Floats:
     return np.append(moments_s, np.inf)[moments_s.searchsorted(start_s)]
 
 
-def judge_in_hindsight(evidence: Evidence, beats: Beats, duration_s: float) -> Findings:
-    """The verdicts from windows that reach both ways. Evidence is dated by when it happened."""
+def judge_in_hindsight(evidence: Evidence, beats: Beats, duration_s: float | None) -> Findings:
+    """The verdicts from windows that reach both ways. Evidence is dated by when it happened.
+
+    Without a duration, it only says which beats are listed.
+    """
     beats = Beats(beats.times_s, beats.times_s, beats.trust)
     tally = _Tally(evidence)
     sighted = (
         _first_from(tally.heart_seen_s(), beats.times_s - _LINGER_S) < beats.times_s + _LINGER_S
     )
     beats = beats[sighted & tally.beating(beats.times_s + _SILENCE_S / 2)]
+    if duration_s is None:
+        return Findings(beats)
     at_s = np.concatenate([beats.times_s, np.arange(int(duration_s)) + 0.5])
     established = np.any([tally.established(at_s + _WINDOW_S * ahead) for ahead in (0, 0.5, 1)], 0)
     quality = tally.quality(

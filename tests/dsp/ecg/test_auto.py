@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from corpus.scoring import score_beats
+from monitor import detect_beats
 from monitor.model.verdicts import Quality, Trust
 from tests.dsp.ecg.signals import NORMAL, P_WAVE, QRS, VENTRICULAR, assert_finds, drawn, run
 
@@ -81,3 +82,12 @@ def test_clipped_hum_that_folds_into_the_heart_band_is_no_heart():
     hum = np.clip(2000 * np.sin(2 * np.pi * 59.97 * np.arange(7020) / 117), 0, 1023)
     for update in run(hum, 117):
         assert not len(update.beats)
+
+
+def test_detect_beats_lists_what_the_review_does():
+    beats_s = np.cumsum(np.random.default_rng(1).uniform(0.5, 1.1, 30))
+    samples = drawn(beats_s) + np.random.default_rng(2).normal(0, 0.15, 7500)
+    samples[3000:3200] = np.nan
+    listed_s = run(samples, 250)[1].beat_times_s
+    assert len(listed_s) > 25
+    assert detect_beats(samples, 250).tolist() == np.round(listed_s * 250).tolist()

@@ -138,6 +138,7 @@ def test_traces_join_up_and_lie_on_the_beats(method):
     for samples in np.array_split(drawn(STEADY_S, (*P_WAVE, *QRS), 8, 500), 37):
         for name, trace in pipeline.push(samples).traces:
             pieces[name].append(trace)
+    del pieces["clean"]  # the pipeline's own, for drawing
     assert list(pieces) == {
         "auto": ["low-passed", "sharpness"],
         "pan-tompkins": ["band-passed", "derivative", "squared", "integrated", "threshold"],

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
+from monitor.dsp.ecg.evidence import BeatFollower, Evidence
 from monitor.dsp.ecg.quality import Referee, judge_in_hindsight
-from monitor.dsp.ecg.recognition.recogniser import Networks, Recognised, Recogniser
+from monitor.dsp.ecg.recognition.recogniser import Networks, Recogniser
 from monitor.dsp.findings import Findings, Setup
 from monitor.model.block import Block
 
@@ -12,20 +13,26 @@ class Auto:
     """The default ECG method. `networks` replaces the trained ones, to test others."""
 
     def __init__(self, setup: Setup, networks: Networks | None = None) -> None:
-        self._traces = setup.traces
+        self._setup = setup
         self._recogniser = Recogniser(setup, networks)
+        self._follower = BeatFollower()
         self._referee = Referee()
 
     def push(self, block: Block) -> Findings:
         findings = self._judge(self._recogniser.push(block.samples))
-        return replace(findings, traces=self._recogniser.traces()) if self._traces else findings
+        if not self._setup.traces:
+            return findings
+        return replace(findings, traces=self._recogniser.traces())
 
     def finish(self) -> Findings:
         return self._judge(self._recogniser.finish())
 
     def review(self) -> Findings:
-        found = self._recogniser.review()
-        return judge_in_hindsight(found.evidence, found.beats, self._recogniser.now_s)
+        evidence = self._recogniser.review()
+        duration_s = None if self._setup.beats_only else self._recogniser.now_s
+        return judge_in_hindsight(evidence, BeatFollower().push(evidence), duration_s)
 
-    def _judge(self, found: Recognised) -> Findings:
-        return self._referee.push(found.evidence, found.beats, self._recogniser.now_s)
+    def _judge(self, evidence: Evidence) -> Findings:
+        if self._setup.beats_only:
+            return Findings()
+        return self._referee.push(evidence, self._follower.push(evidence), self._recogniser.now_s)
