@@ -74,6 +74,6 @@ class ContenderFinder:
             conditioner.known_s(indices + AFTER),
             log_odds,
             np.log(heights).astype(np.float32),
-            np.tanh(candidates.excess[rows], dtype=np.float32),
+            np.tanh(candidates.excess[rows]).astype(np.float32),
             outlines,
         )
