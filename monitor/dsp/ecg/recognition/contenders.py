@@ -61,8 +61,8 @@ class ContenderFinder:
             return None
         indices, heights = candidates.indices[rows], candidates.heights[rows]
         log_odds = log_odds[rows]
-        waves = self.candidates.waves(indices)
-        waves = (waves - waves[:, AFTER, None]).astype(np.float32)
+        around = self.candidates.waves(indices)
+        waves = (around - around[:, AFTER, None]).astype(np.float32)
         waves /= heights.astype(np.float32)[:, None]
         qrs = waves[:, AFTER - _OUTLINE_REACH : AFTER + _OUTLINE_REACH + 1]
         outlines = qrs[:, 2:] - qrs[:, :-2]
@@ -74,6 +74,6 @@ class ContenderFinder:
             conditioner.known_s(indices + AFTER),
             log_odds,
             np.log(heights).astype(np.float32),
-            np.tanh(candidates.excess[rows]).astype(np.float32),
+            np.tanh(candidates.excess[rows]),
             outlines,
         )
