@@ -8,6 +8,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from monitor.lines.packets.formats import FILE_START
+
 if TYPE_CHECKING:
     from monitor.model.recording import ReadOptions, Recording
     from monitor.model.recording_stream import RecordingStream
@@ -44,6 +46,7 @@ FORMATS = (
     WFDB,
     Format("WAV", (".wav",), "wav:read_wav", rb"(RIF[FX]|RF64).{4}WAVE"),
     Format("MATLAB", (".mat",), "matlab:open_matlab", rb"MATLAB \d.{116}(\0.IM|.\0MI)"),
+    Format("Olimex and Chords packets", (".bin",), "packet_log:open_packets", FILE_START),
 )
 
 

@@ -130,8 +130,8 @@ def damaged_files(draw):
 @settings(max_examples=120)
 @given(damaged_files() | st.binary(), st.sampled_from([None, 100]), st.sampled_from([None, 25]))
 def test_no_bytes_crash_a_reader(content, rate_hz, speed):
-    live = LiveLines()
-    blocks = [live.push(content.split(b"\n")), live.flush()]
+    live = LiveLines(ReadOptions())
+    blocks = live.push(content.split(b"\n")) + live.flush()
     with tempfile.TemporaryDirectory() as folder, suppress(MonitorError):
         (Path(folder) / "a").write_bytes(content)
         options = ReadOptions(rate_hz, paper_speed_mm_s=speed)
