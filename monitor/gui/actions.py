@@ -1,14 +1,33 @@
 """Everything that the user can do, with its keys. Menus and buttons share these."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QWidget
+
+from monitor.model.verdicts import Label
+
+if TYPE_CHECKING:
+    from monitor.review.document import Document
+
+GESTURES = (
+    ("Click", "Put the cursor there"),
+    ("Double-click", "Add or remove a beat"),
+    ("Drag", "Move along the recording"),
+    ("Shift-drag, right-drag", "Select a span"),
+    ("Scroll", "Zoom"),
+    ("Click in an HRV plot", "Go to that beat"),
+    ("Drag a leg of the calipers", "Measure"),
+)
 
 
 class Actions:
     def __init__(self, window: QWidget) -> None:
         self._window = window
         self.all: list[QAction] = []
-        action = self.add
+        action = self._add
 
         self.open = action("&Open…", "Ctrl+O", short="Open")
         self.export = action("&Export…", "Ctrl+E", short="Export")
@@ -21,6 +40,7 @@ class Actions:
         self.pause = action("&Pause or play", "Space", short="Pause")
         self.live = action("Back to the &live signal", "Ctrl+L", short="Live")
         self.find_board = action("&Find the board")
+        self.find_baud = action("Find the baud rate")
         self.release = action("Dis&connect")
         self.reconnect = action("Connect a&gain")
         self.columns = action("Col&umns…", "Ctrl+K", short="Columns")
@@ -49,6 +69,8 @@ class Actions:
         self.alerts = action("Rate &alerts…")
         self.previous_beat = action("Pre&vious beat", "Left", short="\N{LEFTWARDS ARROW} Beat")
         self.next_beat = action("&Next beat", "Right", short="Beat \N{RIGHTWARDS ARROW}")
+        self.previous_odd = action("Previous ectopic or doubtful beat", "Shift+Left")
+        self.next_odd = action("Next ectopic or doubtful beat", "Shift+Right")
         self.page_back = action("Page back", "PgUp")
         self.page_on = action("Page on", "PgDown")
         self.to_start = action("To the start", "Home")
@@ -61,28 +83,53 @@ class Actions:
         self.remove_beat = action(
             "&Remove the beat at the cursor", "Del", "Backspace", short="Remove beat"
         )
+        self.relabel = {
+            Label.NORMAL: action("Label the beat nor&mal", "N"),
+            Label.ECTOPIC: action("Label the beat &ectopic", "E"),
+            Label.DOUBTFUL: action("Label the beat dou&btful", "D"),
+        }
+        self.exclude = action("E&xclude the selection", "X", short="Exclude")
+        self.include = action("&Include it again", "Shift+X")
+        self.add_marker = action("Add a mar&ker…", "Shift+M", short="Add marker")
+        self.edit_marker = action("Rename, move or delete a marker…", "F2", short="Change marker")
         self.undo = action("&Undo", "Ctrl+Z")
         self.redo = action("Re&do", "Ctrl+Shift+Z", "Ctrl+Y")
+        self.hrv_view = action("&HRV view", "H", short="HRV", checkable=True)
+        self.copy_figures = action("Copy the &figures", "Ctrl+C", short="Copy figures")
+        self.copy_picture = action("Copy a picture of the HRV view", short="Copy picture")
+        self.copy_table = action("Copy the &table of stretches", short="Copy table")
+        self.calipers = action("Ca&lipers", "C", short="Calipers", checkable=True)
         self.shortcuts = action("&Keys and mouse", "F1")
         self.about = action("&About")
 
-        self.navigation = (
-            self.page_back, self.page_on, self.to_start, self.to_end, self.slower, self.faster,
-            self.zoom_all, self.select_view, self.select_none, self.export,
+        self.moves = (
+            self.previous_beat, self.next_beat, self.previous_odd, self.next_odd, self.page_back,
+            self.page_on, self.to_start, self.to_end, self.slower, self.faster,
         )  # fmt: skip
-        self.beat_work = (self.previous_beat, self.next_beat, self.add_beat, self.remove_beat)
-        self.review_menu: list[QAction | None] = [
-            self.previous_beat, self.next_beat, self.page_back, self.page_on, self.to_start,
-            self.to_end, self.slower, self.faster, None, self.select_view, self.select_none, None,
-            self.add_beat, self.remove_beat, self.undo, self.redo,
-        ]  # fmt: skip
-        self.gestures = [
-            ("Click", "Put the cursor there"),
-            ("Double-click", "Add or remove a beat"),
-            ("Drag", "Move along the recording"),
-            ("Shift-drag, right-drag", "Select a span"),
-            ("Scroll", "Zoom"),
-        ]
+        self.beat_edits = (self.add_beat, self.remove_beat, *self.relabel.values())
+
+    def enable_for(self, document: Document | None) -> None:
+        """Offer what can be done with this recording, or with none."""
+        analysis = document.analysis if document else None
+        waveform, beats = bool(analysis and analysis.has_waveform), analysis and analysis.has_beats
+        steps = (self.previous_beat, self.next_beat, self.previous_odd, self.next_odd)
+        with_any = (
+            self.page_back, self.page_on, self.to_start, self.to_end, self.zoom_all, self.export,
+            self.select_view, self.select_none, self.exclude, self.add_marker, self.hrv_view,
+            self.copy_figures, self.copy_picture, self.copy_table,
+        )  # fmt: skip
+        for possible, actions in (
+            (document, with_any),
+            (beats, (*steps, *self.beat_edits)),
+            (waveform, (self.slower, self.faster, self.calipers, self.paper_speed)),
+            (waveform or document is None, (self.pause, self.raw, self.stages)),
+            (analysis and len(analysis.excluded_s), (self.include,)),
+            (analysis and analysis.markers, (self.edit_marker,)),
+            (document and document.can_undo, (self.undo,)),
+            (document and document.can_redo, (self.redo,)),
+        ):
+            for action in actions:
+                action.setEnabled(bool(possible))
 
     def cure_for(self, message: str) -> QAction | None:
         """The way of reading a source that a message says to change, if any."""
@@ -94,7 +141,7 @@ class Actions:
         }
         return next((action for flag, action in cures.items() if flag in message), None)
 
-    def add(self, text: str, *keys: str, short: str = "", checkable: bool = False) -> QAction:
+    def _add(self, text: str, *keys: str, short: str = "", checkable: bool = False) -> QAction:
         """`short` is the text on its button."""
         made = QAction(text, self._window)
         made.setShortcuts([QKeySequence(key) for key in keys])

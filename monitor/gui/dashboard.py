@@ -6,7 +6,6 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QProgressBar,
     QPushButton,
-    QSizePolicy,
     QStackedWidget,
     QTabBar,
     QWidget,
@@ -18,7 +17,8 @@ from monitor.gui.panels.biofeedback import BiofeedbackView
 from monitor.gui.panels.filters import FilterPanel
 from monitor.gui.panels.hrv import HrvPanel
 from monitor.gui.panels.rate import RateCard
-from monitor.gui.panels.transport import SPEEDS, Transport
+from monitor.gui.panels.stretches import StretchPanel
+from monitor.gui.panels.transport import Transport
 from monitor.gui.panels.waveform_card import WaveformCard
 from monitor.gui.panels.welcome import Welcome
 from monitor.gui.plots.spectrum import SpectrumCard
@@ -26,9 +26,7 @@ from monitor.gui.plots.trend import Spectrogram, Trend
 from monitor.gui.theme import LIGHT, Theme
 from monitor.gui.widgets import SPACING, Card, Label, button, column, panel, row, scrolling
 
-__all__ = ["SPEEDS", "Dashboard"]
-
-TREND_TAB, HRV_TAB, SPECTROGRAM_TAB, ARRIVAL_TAB = range(4)
+TREND_TAB, HRV_TAB, SPECTROGRAM_TAB, ARRIVAL_TAB, STRETCHES_TAB = range(5)
 _TAB_UNITS = {
     TREND_TAB: "bpm",
     SPECTROGRAM_TAB: "bpm",
@@ -45,9 +43,8 @@ class Dashboard(QWidget):
         self.theme = LIGHT
         self.link_dot = Label("\N{BLACK CIRCLE}", "muted")
         self.link = Label(scale=1.1, bold=True).verbatim().shrinkable()
-        self.saving = Label(tone="muted").verbatim().shrinkable()
-        self.saving.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.saving.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.details = Label(tone="muted").shrinkable()  # for the status line
+        self.saving = Label(tone="muted").verbatim().yielding()
         self.marker_name = QLineEdit(placeholderText="Marker name", maxLength=200)
         self.marker_name.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.marker_name.setFixedWidth(150)
@@ -92,12 +89,12 @@ class Dashboard(QWidget):
         self.filters.setFixedWidth(self.rate.maximumWidth())
         self._transport = transport = Transport(actions)
         self.overview, self.position = transport.overview, transport.position
-        self.speed, self.review_tools = transport.speed, transport.tools
+        self.speed = transport.speed
 
         self.spectrum, self.trend = SpectrumCard(), Trend()
         self.hrv, self.spectrogram, self.arrivals = HrvPanel(), Spectrogram(), Trend()
         self.tabs, self._history = QTabBar(), QStackedWidget()
-        self._review_tabs = [HRV_TAB]
+        self.stretches = StretchPanel(actions.add_marker, actions.edit_marker, actions.copy_table)
         self.tabs.setDrawBase(False)
         self.tabs.setExpanding(False)
         self.tabs.setUsesScrollButtons(False)
@@ -107,11 +104,13 @@ class Dashboard(QWidget):
             ("Variability", self.hrv),
             ("Spectrogram", self.spectrogram),
             ("Pulse arrival", self.arrivals),
+            ("Between markers", self.stretches),
         ):
             self.tabs.addTab(name)
             self._history.addWidget(page)
         self.tabs.currentChanged.connect(self._history.setCurrentIndex)
-        self._arrivals_offered = False
+        self.tabs.tabBarClicked.connect(lambda: self.scroll_to(bottom=True))
+        self._arrivals_offered, self._spectra_offered = False, True
         unit = Label(_TAB_UNITS[TREND_TAB], "muted").shrinkable()
         self.tabs.currentChanged.connect(lambda tab: unit.setText(_TAB_UNITS.get(tab, "")))
         history_card = Card(row(self.tabs, None, unit), (self._history, 1))
@@ -121,10 +120,10 @@ class Dashboard(QWidget):
         self._rows = column((upper, 5), self._transport, (self._lower, 3))
         return panel(self._rows)
 
-    def add_review_tab(self, name: str, page: QWidget) -> None:
-        self._review_tabs.append(self.tabs.addTab(name))
-        self._history.addWidget(page)
-        self._rearrange()
+    def offer_spectra(self, offered: bool) -> None:
+        if offered != self._spectra_offered:
+            self._spectra_offered = offered
+            self._rearrange()
 
     def offer_arrivals(self, offered: bool) -> None:
         if offered != self._arrivals_offered:
@@ -140,8 +139,12 @@ class Dashboard(QWidget):
             view.setMinimumHeight(2 * _LEAST_REVIEW_ROW_PIXELS)
         self._roomy = view
         self._rearrange()
+        self.scroll_to(bottom=view is not None)
+
+    def scroll_to(self, bottom: bool) -> None:
+        """For a screen too low to hold all the rows of a review."""
         bar = self.instrument.verticalScrollBar()
-        QTimer.singleShot(_LAID_OUT_MS, bar, lambda: bar.setValue(bar.maximum() if view else 0))
+        QTimer.singleShot(_LAID_OUT_MS, bar, lambda: bar.setValue(bar.maximum() * bottom))
 
     def set_theme(self, theme: Theme) -> None:
         self.theme = theme
@@ -191,7 +194,9 @@ class Dashboard(QWidget):
         current = self.tabs.currentIndex()
         self.tabs.setTabVisible(TREND_TAB, not reviewing)
         self.tabs.setTabVisible(ARRIVAL_TAB, self._arrivals_offered)
-        for tab in self._review_tabs:
+        self.tabs.setTabVisible(SPECTROGRAM_TAB, self._spectra_offered)
+        self.spectrum.setVisible(self._spectra_offered)
+        for tab in (HRV_TAB, STRETCHES_TAB):
             self.tabs.setTabVisible(tab, reviewing)
         self.tabs.setIconSize(self.tabs.iconSize())  # makes Qt measure the tabs again
         own_tab = HRV_TAB if reviewing else TREND_TAB

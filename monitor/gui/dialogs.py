@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from monitor.gui.actions import Actions
+from monitor.gui.actions import GESTURES, Actions
 from monitor.gui.preferences import Preferences
 from monitor.gui.widgets import Label, Part, column, panel, row, scrolling
 from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ
@@ -129,8 +129,8 @@ def shortcuts_dialog(parent: QWidget, actions: Actions) -> QDialog:
     ]
     third = -(-len(rows) // 3)
     keys = row(*(_listing(rows[first : first + third]) for first in range(0, len(rows), third)))
-    half = -(-len(actions.gestures) // 2)
-    mouse = row(_listing(actions.gestures[:half]), _listing(actions.gestures[half:]), None)
+    half = -(-len(GESTURES) // 2)
+    mouse = row(_listing(GESTURES[:half]), _listing(GESTURES[half:]), None)
     headings = [
         Label(text, scale=1.15, bold=True) for text in ("Keys", "The mouse, in a recording")
     ]

@@ -85,7 +85,13 @@ def build_menus(bar: QMenuBar, window: Controls) -> dict[str, QMenu]:
         "&View", act.pause, act.zoom_in, act.zoom_out, act.zoom_all, None,
         act.biofeedback, act.raw, act.grid, act.stages, choices("&Theme", _themes),
     )  # fmt: skip
-    review, help_ = menu("&Review", *act.review_menu), menu("&Help", act.shortcuts, act.about)
+    review = menu(
+        "&Review", menu("&Go", *act.moves), act.select_view, act.select_none, None,
+        menu("Correct a &beat", *act.beat_edits), act.exclude, act.include, act.add_marker,
+        act.edit_marker, act.undo, act.redo, None,
+        act.hrv_view, act.calipers, act.copy_figures, act.copy_table,
+    )  # fmt: skip
+    help_ = menu("&Help", act.shortcuts, act.about)
     for each in (file, source, analysis, view, review, help_):
         bar.addMenu(each)
     return listing

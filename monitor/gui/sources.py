@@ -31,6 +31,7 @@ class Sources(QObject):
         self.serial_monitor: SerialMonitor | None = None
         for action, handler in (
             (actions.find_board, lambda: go_live(SourceRequest())),
+            (actions.find_baud, lambda: go_live(replace(live.request, baud=None))),
             (actions.demo_pulse, lambda: go_live(SourceRequest(demo="ppg"))),
             (actions.demo_ecg, lambda: go_live(SourceRequest(demo="ecg"))),
             (actions.demo_both, lambda: go_live(SourceRequest(demo="both"))),

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QScrollArea,
+    QSizePolicy,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -57,6 +58,12 @@ class Label(QLabel):
         """A long text is cut short rather than widening the window."""
         self.setMinimumWidth(1)
         return self
+
+    def yielding(self) -> "Label":
+        """Stands at the right of whatever room the other parts leave."""
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        return self.shrinkable()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.minimumWidth() != 1 or self.wordWrap() or self.sizeHint().width() <= self.width():

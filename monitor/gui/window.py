@@ -54,11 +54,10 @@ class MainWindow(QMainWindow):
         self.sources = Sources(self, self.acts, self.live, banner, self.go_live)
         self.exporter = Exporter(self, self.review, self.tasks, banner)
         self.menus = build_menus(self.menuBar(), self)
-        self.details = Label(tone="muted").shrinkable()
         self.setCentralWidget(self.dashboard)
         self.statusBar().setSizeGripEnabled(False)
         self.statusBar().setContentsMargins(10, 0, 12, 0)
-        self.statusBar().addWidget(self.details, 1)
+        self.statusBar().addWidget(self.dashboard.details, 1)
         self.statusBar().addPermanentWidget(Label("Not a medical device", "muted"))
         self.setAcceptDrops(True)
         self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize() * 0.95))
@@ -71,7 +70,7 @@ class MainWindow(QMainWindow):
         self.dashboard.setFocus()
 
     def _connect(self) -> None:
-        act, live = self.acts, self.live
+        act = self.acts
         for action, handler in (
             (act.open, self._ask_for_file),
             (act.export, self.exporter.ask),
@@ -96,7 +95,6 @@ class MainWindow(QMainWindow):
         self.dashboard.biofeedback.paced.connect(
             lambda per_min: setattr(self.preferences, "pacer_per_min", per_min)
         )
-        live.described.connect(self.details.setText)
         self.dashboard.filters.changed.connect(
             lambda filters: self.choose(replace(self.choices, filters=filters))
         )
@@ -202,7 +200,6 @@ class MainWindow(QMainWindow):
         self.menus["Intervals for HRV"].setEnabled(reviewing)  # live, only normal beats count
         for name in ("Signal", "Method"):
             self.menus[name].setEnabled(document is None or document.analysis.has_waveform)
-        self.acts.paper_speed.setEnabled(reviewing)
         dashboard.live_button.setVisible(self.acts.live.isEnabled())
         dashboard.export_button.setVisible(reviewing)
         dashboard.pause_button.setVisible(not reviewing)
@@ -214,12 +211,7 @@ class MainWindow(QMainWindow):
             self.live.redraw()
             return
         self.live.redraw()
-        analysis = document.analysis
         self.setWindowTitle(f"{document.path.name} - {_TITLE}")
-        dashboard.show_link(document.path.name + " (simulated)" * analysis.simulated, "muted")
-        recording = document.recording
-        self.details.setText(_facts_of(document))
-        self.view.describe(analysis.signal, recording.unit, recording.full_scale)
         if not keep_place or before is None or document.notes != before.notes:
             dashboard.banner.say(document.notes, "text", self.acts.cure_for(document.notes))
         self.review.open(document, keep_place)
@@ -249,14 +241,3 @@ class MainWindow(QMainWindow):
         preferences.geometry = bytes(self.saveGeometry().data()).hex()
         preferences.save()
         event.accept()
-
-
-def _facts_of(document: Document) -> str:
-    analysis = document.analysis
-    if document.recording.beats is not None:
-        return "A list of beat intervals"
-    signal = analysis.signal.upper() + " and PPG" * (document.recording.pulse is not None)
-    return (
-        f"{signal}  ·  {analysis.method}  ·  "
-        f"{analysis.sample_rate_hz:.1f} Hz  ·  {analysis.lost_samples:,} samples lost"
-    )

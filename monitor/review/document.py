@@ -18,6 +18,7 @@ from monitor.model.results import Analysis
 from monitor.model.verdicts import Codes, Label, Quality
 from monitor.readers.formats import read_recording
 from monitor.review.detail import Detail
+from monitor.review.words import beatless_seconds
 from monitor.storage.corrections import Corrections
 
 _SPECTROGRAM_COLUMNS = 300
@@ -98,11 +99,14 @@ class Document:
         return quality
 
     def words_for(self, time_s: float) -> list[str]:
-        """What marks this moment: a beat's label, and an exclusion."""
+        """What marks this moment: a beat's label, an exclusion, and a rate without beats."""
         index = nearest_beat(self.analysis.beat_times_s, time_s)
         labels = [] if index is None else [Label(self.analysis.beat_label_codes[index])]
         excluded = any(start_s <= time_s <= end_s for start_s, end_s in self.analysis.excluded_s)
-        return [f"{label.text} beat" for label in labels] + ["excluded"] * excluded
+        words = [f"{label.text} beat" for label in labels] + ["excluded"] * excluded
+        if beatless_seconds(self.analysis)[int(time_s) :][:1].any():
+            words.append("rate from the spectrum alone")
+        return words
 
     def change(self, corrections: Corrections) -> None:
         self._go([*self._history[: self._step + 1], corrections], self._step + 1)

@@ -1,6 +1,7 @@
 """The live figures beside the rate: biofeedback, and the pulse's arrival."""
 
 import re
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,8 +10,10 @@ import pytest
 from monitor.device.waveforms import SimulatedSensor
 from monitor.gui.dashboard import ARRIVAL_TAB
 from monitor.gui.plots import pacer
+from monitor.gui.plots.spectrum import heart_peak_hz
+from monitor.model.curves import Spectrum
 from monitor.model.verdicts import Reading
-from tests.samples import simulated
+from tests.samples import simulated, write_recording
 
 
 def test_biofeedback_shows_the_rhythm_and_withholds_it_without_a_signal(window, connect):
@@ -57,6 +60,32 @@ def test_a_rate_from_the_spectrum_alone_says_so(window):
     card.show_reading(Reading(9, 140, "good", without_beats=True), "ppg")
     assert (card.number.text(), card.state.text()) == ("140", "From the spectrum alone")
     assert "no HRV" in card.hint.text()
+
+
+def test_a_review_says_where_the_rate_is_from_the_spectrum_alone(window, opened, tmp_path):
+    document = opened(write_recording(tmp_path / "run.txt", simulated(seconds=30)[0]))
+    dashboard, seconds = window.dashboard, np.arange(30)
+    assert "spectrum" not in dashboard.rate.hint.text()
+    document.analysis = replace(document.analysis, second_without_beats=seconds >= 20)
+    window.review.redraw()
+    assert "From the spectrum alone for 10 of" in dashboard.rate.hint.text()
+    marked = dashboard.overview.beatless
+    assert marked.xData[np.isfinite(marked.yData)].tolist() == list(range(21, 31))
+    for time_s, said in ((15, False), (25, True)):
+        window.review.seek(time_s)
+        assert ("spectrum alone" in dashboard.position.text()) == said
+    window.review.select(21, 29)
+    assert "From the spectrum alone" in dashboard.rate.hint.text().splitlines()
+
+
+@pytest.mark.parametrize(
+    ("rates_bpm", "marked_bpm"), [([88], 86), ([127], 128.4), ([170], None), ([None], None)]
+)
+def test_the_marked_peak_is_the_heart_s_and_not_the_arm_s(rates_bpm, marked_bpm):
+    bpm = np.arange(24, 241)
+    heights = np.exp(-(((bpm - 86) / 8) ** 2)) + 0.6 * np.exp(-(((bpm - 128.4) / 8) ** 2))
+    peak_hz = heart_peak_hz(Spectrum(bpm / 60, heights, 86 / 60), rates_bpm)
+    assert (peak_hz and round(60 * peak_hz, 1)) == marked_bpm
 
 
 def test_two_signals_share_a_time_axis_and_give_the_arrival_time(window, connect):

@@ -177,7 +177,7 @@ def test_the_compiled_sketch_drives_the_window_to_the_right_rate(window, until, 
         until(lambda: (scope := window.live.follower.scope) and scope.now_s > 9)
         window.live.redraw()
         assert shown_bpm(window) == pytest.approx(96, abs=2)
-        assert window.details.text().endswith(" 0 samples lost")
+        assert window.dashboard.details.text().endswith(" 0 samples lost")
 
 
 def test_sigterm_closes_the_window_and_its_recording(tmp_path):

@@ -75,21 +75,24 @@ class User:
         self.wait()
 
     def press(self):
-        acts, editing = self.acts, self.review.editing
-        views = [acts.zoom_in, acts.zoom_out, acts.zoom_all, acts.stages, acts.raw, acts.pause]
-        asking = (None, editing.add_marker, editing.edit_marker)
-        self.chance.choice([a for a in (*acts.review_menu, *views) if a not in asking]).trigger()
+        acts = self.acts
+        views = (
+            acts.zoom_in, acts.zoom_out, acts.zoom_all, acts.stages, acts.raw, acts.pause,
+            acts.hrv_view, acts.calipers, acts.copy_figures, acts.copy_table,
+        )  # fmt: skip
+        edits = (*acts.beat_edits, acts.exclude, acts.include, acts.undo, acts.redo)
+        selecting = (acts.select_view, acts.select_none)
+        self.chance.choice([*acts.moves, *views, *edits, *selecting]).trigger()
 
     def correct(self):
-        acts, editing = self.acts, self.review.editing
+        acts = self.acts
         self.review.seek(self.moment())
-        beats = [acts.add_beat, acts.remove_beat, *editing.relabel.values()]
         for _ in range(self.chance.choice([1, 1, 3])):
-            self.chance.choice([*beats, acts.undo, acts.redo]).trigger()
+            self.chance.choice([*acts.beat_edits, acts.undo, acts.redo]).trigger()
 
     def exclude(self):
         self.review.select(self.moment(), self.moment())
-        self.chance.choice([self.review.editing.exclude, self.review.editing.include]).trigger()
+        self.chance.choice([self.acts.exclude, self.acts.include]).trigger()
 
     def point(self):
         lane = self.window.dashboard.waveform.lanes[0].gestures
@@ -105,8 +108,7 @@ class User:
         )()
 
     def mark(self):
-        editing = self.review.editing
-        self.chance.choice([editing.add_marker, editing.edit_marker]).trigger()
+        self.chance.choice([self.acts.add_marker, self.acts.edit_marker]).trigger()
         for dialog in self.window.findChildren(MarkerDialog):
             if dialog.isVisible():
                 dialog.choice.setCurrentIndex(self.chance.randrange(dialog.choice.count() or 1))
@@ -156,8 +158,9 @@ class User:
         assert shown.to_dict() | words == expected.to_dict() | words
         if review.player is None:
             bpm = expected.heart_rate_bpm
-            assert dashboard.rate.hint.text().startswith(f"Mean {bpm:.1f}" if bpm else "No trust")
-        view = review.figures.hrv_view if review.figures.roomy.isChecked() else dashboard.hrv
+            said = f"Mean {bpm:.1f}" if bpm else ("No trust", "Too few")
+            assert dashboard.rate.hint.text().startswith(said)
+        view = review.figures.hrv_view if self.acts.hrv_view.isChecked() else dashboard.hrv
         rmssd_ms = expected.hrv and expected.hrv.rmssd_ms
         text = None if rmssd_ms is None else f"{rmssd_ms:.1f} ms"
         assert dict(view.figures.rows).get("RMSSD") == text

@@ -9,7 +9,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog
 
 import monitor
-from monitor.gui.dashboard import ARRIVAL_TAB
+from monitor.gui.dashboard import ARRIVAL_TAB, STRETCHES_TAB
 from monitor.gui.marker_dialog import MarkerDialog
 from monitor.model.recording import Marker, ReadOptions
 from monitor.model.verdicts import Label
@@ -27,8 +27,8 @@ def ecg(tmp_path):
 
 
 def cells(window):
-    window.dashboard.tabs.setCurrentIndex(window.review.figures.stretches_tab)
-    table = window.review.figures.stretches.table
+    window.dashboard.tabs.setCurrentIndex(STRETCHES_TAB)
+    table = window.dashboard.stretches.table
     return [
         [table.item(row, place).text() for place in range(4)] for row in range(table.rowCount())
     ]
@@ -39,7 +39,7 @@ def test_a_label_and_an_exclusion_reach_analyze_and_are_undone(window, opened, e
     window.review.seek(before.beat_times_s[5])
     qtbot.keyClick(window, Key.Key_E)
     assert "ectopic beat" in window.dashboard.position.text()
-    assert len(window.review.marks.labels.points[Label.ECTOPIC]) == 1
+    assert len(window.review.picture.marks.labels.points[Label.ECTOPIC]) == 1
     assert monitor.analyze(ecg).hrv.intervals == before.hrv.intervals - 2
     window.review.select(18, 40)
     qtbot.keyClick(window, Key.Key_X)
@@ -62,10 +62,10 @@ def test_markers_are_added_renamed_and_moved_and_the_table_follows(window, opene
     review = window.review
     assert [float(row[3]) for row in cells(window)] == pytest.approx([60, 90], abs=2)
     review.seek(5)
-    dialog = asked(review.editing.add_marker)
+    dialog = asked(window.acts.add_marker)
     qtbot.keyClicks(dialog.name, "sit\r")
     review.seek(22)
-    dialog = asked(review.editing.edit_marker)
+    dialog = asked(window.acts.edit_marker)
     dialog.to_cursor.click()
     qtbot.keyClicks(dialog.name, "jog\r")
     assert monitor.analyze(ecg).markers == (Marker(5, "sit"), Marker(22, "jog"))
@@ -73,11 +73,13 @@ def test_markers_are_added_renamed_and_moved_and_the_table_follows(window, opene
         ["sit", "0:05.0", "0:22.0"],
         ["jog", "0:22.0", "0:40.0"],
     ]
-    review.figures.stretches.table.cellClicked.emit(2, 0)
+    window.dashboard.stretches.table.cellClicked.emit(2, 0)
     assert review.viewport.selection_s == (22, 40)
-    review.figures.copy_table.trigger()
+    assert review.viewport.shown_s == (22, 32)
+    assert window.dashboard.stretches.table.item(2, 0).font().bold()
+    window.acts.copy_table.trigger()
     assert QGuiApplication.clipboard().text().splitlines()[3].split("\t")[:4] == cells(window)[2]
-    asked(review.editing.edit_marker).delete.click()
+    asked(window.acts.edit_marker).delete.click()
     assert monitor.analyze(ecg).markers == (Marker(5, "sit"),)
 
 
@@ -98,9 +100,9 @@ def test_a_list_has_an_hrv_view_where_a_click_goes_to_the_beat(window, opened, t
         assert window.review.viewport.cursor_s == analysis.beat_times_s[101]
     hz, density = view.bands.curve.getData()
     assert hz[density.argmax()] == pytest.approx(0.1, abs=0.01)
-    window.review.figures.copy_figures.trigger()
+    window.acts.copy_figures.trigger()
     assert f"RMSSD\t{analysis.hrv.rmssd_ms:.1f}\tms\n" in QGuiApplication.clipboard().text()
-    window.review.figures.copy_picture.trigger()
+    window.acts.copy_picture.trigger()
     assert QGuiApplication.clipboard().pixmap().width() >= view.width()
 
 
@@ -110,7 +112,7 @@ def test_calipers_measure_time_and_height(window, opened, ecg, qtbot):
     window.review.seek(beats_s[3])
     qtbot.keyClick(window, Key.Key_W)
     qtbot.keyClick(window, Key.Key_C)
-    calipers = window.review.marks.calipers
+    calipers = window.review.picture.marks.calipers
     assert calipers.times_s.tolist() == beats_s[3:5].tolist()
     calipers.place((3.5, 3))
     rise = samples[875] - samples[750]

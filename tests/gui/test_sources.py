@@ -110,6 +110,15 @@ def test_each_trouble_has_its_own_heading_and_next_step(window, connect):
     assert welcome.board_says.text().endswith("\nPlace your finger --rate")
 
 
+def test_a_baud_rate_that_was_given_wrongly_can_be_left_to_the_monitor(window, connect):
+    board = connect(SourceRequest(PORT, baud=115200))
+    board.emit(LinkStatus("connecting", PORT, "Unreadable.", "wrong baud"))
+    board.settle()
+    assert offered(window) == {window.acts.find_baud, window.acts.serial_monitor}
+    window.acts.find_baud.trigger()
+    assert connect.boards[-1].request == SourceRequest(PORT)
+
+
 def test_disconnect_frees_the_port_and_takes_the_number_away(window, connect, until):
     board = connect()
     board.begin("ppg")

@@ -35,9 +35,11 @@ def heading(status: LinkStatus) -> str:
     return _BY_CAUSE.get(status.cause, _BY_STATE[status.state])
 
 
-def next_steps(status: LinkStatus, actions: Actions) -> list[QAction]:
+def next_steps(status: LinkStatus, actions: Actions, baud_given: bool = False) -> list[QAction]:
     """The likeliest first."""
     steps = [actions.reconnect] if status.released else []
+    if status.cause == "wrong baud" and baud_given:
+        return [*steps, actions.find_baud, actions.serial_monitor]
     if status.cause == "column":
         steps.append(actions.columns)
     if status.cause in _CURED_BY_OUR_FIRMWARE:

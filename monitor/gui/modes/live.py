@@ -26,7 +26,6 @@ _STALE_S = 2.0  # a rate is not shown for longer than this without new samples
 
 
 class LiveMode(QObject):
-    described = Signal(str)
     _news = Signal()
 
     def __init__(
@@ -65,6 +64,7 @@ class LiveMode(QObject):
         self.stop()
         self.request, self.paused, self._stream = request, False, None
         self._notices.forget()
+        self._panels.baud_given = request.baud is not None
         choices = replace(choices, signal=request.options.signal)
         publisher, self.follower = self.follower.publisher, Follower(choices)
         self.follower.publisher = publisher
@@ -169,7 +169,8 @@ class LiveMode(QObject):
         self._announce()
         if self.in_front:
             stale = time.monotonic() - self._heard_s > _STALE_S
-            self.described.emit(self._panels.show(self.session, self.follower, self.paused, stale))
+            facts = self._panels.show(self.session, self.follower, self.paused, stale)
+            self._dashboard.details.setText(facts)
 
     def _draw_waveform(self, afresh: bool = True) -> None:
         self._drawn_s, scope = time.monotonic(), self.follower.scope

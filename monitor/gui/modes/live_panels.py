@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 class LivePanels:
     def __init__(self, dashboard: Dashboard, actions: Actions, view: ScopeView) -> None:
         self._dashboard, self._actions, self._view = dashboard, actions, view
+        self.baud_given = False  # by the user, and so not looked for
 
     def show(self, session: Session | None, follower: Follower, paused: bool, stale: bool) -> str:
         """Gives the text for the status line. `stale`: no samples have come for a while."""
@@ -73,7 +74,7 @@ class LivePanels:
                 heading(status),
                 status.message or status.port or PLUG_IN,
                 [] if status.cause == "no board" else session.transcript.messages,
-                next_steps(status, self._actions),
+                next_steps(status, self._actions, self.baud_given),
             )
         dashboard.show_page(dashboard.welcome)
 

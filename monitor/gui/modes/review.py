@@ -8,19 +8,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtGui import QAction
 
-from monitor.dsp.methods import find_method
 from monitor.gui.actions import Actions
-from monitor.gui.dashboard import SPEEDS, Dashboard
+from monitor.gui.dashboard import Dashboard
 from monitor.gui.modes.review_editing import Editing
-from monitor.gui.modes.review_figures import ReviewFigures, rates
-from monitor.gui.modes.review_marks import ReviewMarks
+from monitor.gui.modes.review_figures import ReviewFigures
+from monitor.gui.modes.review_picture import ReviewPicture
 from monitor.gui.modes.scope_view import WIDEST_RUNNING_S, ScopeView
+from monitor.gui.panels.transport import SPEEDS
 from monitor.gui.plots.base import Gestures
-from monitor.gui.widgets import button
-from monitor.live.frame import RAW_ONLY
-from monitor.model.verdicts import Label, Quality
-from monitor.model.wording import clock
+from monitor.model.verdicts import Label
 from monitor.review.viewport import Viewport
 
 if TYPE_CHECKING:
@@ -29,7 +27,6 @@ if TYPE_CHECKING:
 
 _FRAME_MS = 33
 _LONGEST_STEP_S = 0.25  # after a stall, playing goes on from where it was
-_RAW_BELOW_S = 1.0  # zoomed in this far, the samples themselves are what is wanted
 _BEAT_SPAN_S = 10.0  # a beat that is gone to is shown at least this close
 _LIST_SPAN_S = 60.0  # the first view of a list of intervals
 
@@ -42,18 +39,9 @@ class ReviewMode(QObject):
         self.player: Player | None = None
         self.viewport = Viewport(1.0, 1.0, 1.0)
         self.speed = 1.0
-        self.next_odd = actions.add("Next ectopic or doubtful beat", "Shift+Right")
-        self.previous_odd = actions.add("Previous ectopic or doubtful beat", "Shift+Left")
-        place = actions.review_menu.index(actions.page_back)
-        actions.review_menu[place:place] = [self.previous_odd, self.next_odd]
-        self.editing = editing = Editing(self, dashboard, actions)
-        self.figures = ReviewFigures(
-            dashboard, actions, view, editing.add_marker, editing.edit_marker
-        )
-        self.marks = ReviewMarks(dashboard, actions)
-        actions.review_menu.append(self.marks.measure)
-        dashboard.review_tools.addWidget(button(self.marks.measure))
-        self._shading = np.empty(0, np.int8)
+        self._editing = Editing(self, dashboard, actions)
+        self.figures = ReviewFigures(dashboard, actions, view)
+        self.picture = ReviewPicture(dashboard, actions, view)
         self._ticked_s = 0.0
         self._timer = QTimer(self, interval=_FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
@@ -63,11 +51,11 @@ class ReviewMode(QObject):
 
     def _connect(self) -> None:
         actions, dashboard = self._actions, self._dashboard
-        handlers: dict[object, Callable[[], None]] = {
+        handlers: dict[QAction, Callable[[], None]] = {
             actions.previous_beat: lambda: self.step(-1),
             actions.next_beat: lambda: self.step(1),
-            self.previous_odd: lambda: self.step(-1, odd=True),
-            self.next_odd: lambda: self.step(1, odd=True),
+            actions.previous_odd: lambda: self.step(-1, odd=True),
+            actions.next_odd: lambda: self.step(1, odd=True),
             actions.page_back: lambda: self._page(-1),
             actions.page_on: lambda: self._page(1),
             actions.to_start: lambda: self.seek(0),
@@ -77,13 +65,13 @@ class ReviewMode(QObject):
             actions.zoom_all: lambda: self.zoom(np.inf),
             actions.select_view: lambda: self.select(*self.viewport.shown_s),
             actions.select_none: lambda: self.select(0, 0),
-            self.marks.measure: lambda: self._stop_and_draw(),
+            actions.calipers: lambda: self._stop_and_draw(),
         }
-        for action in actions.all:
-            if action in handlers:
-                action.triggered.connect(handlers[action])
+        for action, handler in handlers.items():
+            action.triggered.connect(handler)
         dashboard.speed.activated.connect(lambda index: self.set_speed(SPEEDS[index]))
         dashboard.waveform.lane_added.connect(self._connect_lane)
+        dashboard.stretches.chosen.connect(self.go_to_stretch)
         self.figures.picked.connect(self.go_to_beat)
         self.figures.selecting.connect(self.select)
         overview = dashboard.overview.gestures
@@ -94,7 +82,7 @@ class ReviewMode(QObject):
 
     def _connect_lane(self, lane: Gestures) -> None:
         lane.clicked.connect(lambda time_s: self.seek(time_s, centre=False))
-        lane.double_clicked.connect(self.editing.toggle_beat)
+        lane.double_clicked.connect(self._editing.toggle_beat)
         lane.dragged.connect(self._pan)
         lane.selecting.connect(self.select)
         lane.zoomed.connect(lambda about_s, factor: self.zoom(factor, about_s))
@@ -118,9 +106,9 @@ class ReviewMode(QObject):
         self._timer.stop()
         self.document = self.player = None
         self.figures.show(None)
-        self.marks.hide()
+        self.picture.marks.hide()
         self._view.forget_history()
-        self._enable()
+        self._actions.enable_for(None)
 
     def set_speed(self, speed: float) -> None:
         self.speed = min(max(speed, SPEEDS[0]), SPEEDS[-1])
@@ -144,7 +132,7 @@ class ReviewMode(QObject):
         self.player = Player(self.document, self.viewport.cursor_s)
         self.viewport.follow(self.player.position_s, WIDEST_RUNNING_S)
         self._dashboard.waveform.hide_review_marks()  # the running strip covers them
-        self.marks.hide()
+        self.picture.marks.hide()
         self._ticked_s = time.monotonic()
         self._timer.start()
         self._draw_view()
@@ -172,6 +160,12 @@ class ReviewMode(QObject):
             self.viewport.span_s = min(self.viewport.span_s, _BEAT_SPAN_S)
         self.viewport.seek(time_s)
         self._stop_and_draw()
+        self._dashboard.scroll_to(bottom=False)
+
+    def go_to_stretch(self, start_s: float, end_s: float) -> None:
+        self.viewport.seek(start_s)
+        self.viewport.pan(start_s - self.viewport.start_s)
+        self.select(start_s, end_s)
 
     def step(self, direction: int, odd: bool = False) -> None:
         if self.document is not None:
@@ -213,68 +207,29 @@ class ReviewMode(QObject):
             self.pause()
         elif self._view.panels_due(scope):
             self._view.draw_rate(scope)
-            self._draw_place()
+            self.picture.draw_place(self.viewport, [])
 
     def redraw(self) -> None:
         if self.document is None:
             return
-        dashboard, analysis = self._dashboard, self.document.analysis
-        dashboard.show_instrument(reviewing=True, stages=self._actions.stages.isChecked())
-        if analysis.has_waveform:
-            dashboard.filters.show_method(find_method(analysis.method), self.document.filters)
-        self._shading = self.document.shading
-        dashboard.overview.draw_recording(
-            rates(analysis), analysis.duration_s, self._shading, analysis.markers
-        )
+        self.picture.draw_whole(self.document)
+        self._actions.enable_for(self.document)
         self.figures.show(self.document, self.viewport.selection_s)
         self.figures.draw_rate()
         self._draw_view()
 
     def _draw_view(self) -> None:
-        if self.document is None:
+        document, viewport = self.document, self.viewport
+        if document is None:
             return
         if self.player is None:
-            self._draw_still(self.document)
+            self.picture.draw_still(document, viewport)
+            self.picture.draw_place(viewport, document.words_for(viewport.cursor_s))
+            self.figures.show_pointer(viewport.cursor_s, viewport.selection_s)
         else:
-            scope, markers = self.player.scope, self.document.analysis.markers
-            self._view.play(scope, self.viewport.span_s, markers, afresh=True)
+            scope = self.player.scope
+            self._view.play(scope, viewport.span_s, document.analysis.markers, afresh=True)
             self._view.draw_rate(scope)
             self._dashboard.caption.setText("Playing, as the live monitor sees it")
-        self._draw_place()
+            self.picture.draw_place(viewport, [])
         self._actions.pause.setIconText("Play" if self.player is None else "Pause")
-        self._enable()
-
-    def _draw_still(self, document: Document) -> None:
-        analysis, viewport, waveform = document.analysis, self.viewport, self._dashboard.waveform
-        stages = self._view.stages_for(analysis.signal) if analysis.has_waveform else None
-        if stages and (viewport.span_s < _RAW_BELOW_S or document.recording.digitized):
-            stages = RAW_ONLY
-        frame = document.detail.frame(analysis, viewport.shown_s, waveform.points, stages)
-        self._view.draw_frame(frame, analysis.markers)
-        waveform.show_review_marks(self._shading, viewport.cursor_s, viewport.selection_s)
-        self.marks.draw(document, frame, viewport.cursor_s)
-        self.figures.show_pointer(viewport.cursor_s, viewport.selection_s)
-        self._dashboard.caption.setText("Scroll to zoom  ·  drag to move  ·  Shift-drag to select")
-
-    def _draw_place(self) -> None:
-        viewport, overview = self.viewport, self._dashboard.overview
-        overview.overlay.show_pointer(viewport.cursor_s, viewport.selection_s)
-        overview.show_view(viewport.shown_s)
-        words = [f"{clock(viewport.cursor_s)} / {clock(viewport.duration_s)}"]
-        if self.document is not None and self.player is None:
-            words += self.document.words_for(viewport.cursor_s)
-        quality = Quality(self._shading[min(int(viewport.cursor_s), len(self._shading) - 1)])
-        words += [quality.label] * (quality != Quality.GOOD)  # names the shading
-        self._dashboard.position.setText("  ·  ".join(words))
-
-    def _enable(self) -> None:
-        document, actions = self.document, self._actions
-        for action in actions.navigation:
-            action.setEnabled(document is not None)
-        for action in (self.previous_odd, self.next_odd):
-            action.setEnabled(document is not None and document.analysis.has_beats)
-        waveform = document is None or document.analysis.has_waveform
-        for action in (actions.pause, actions.raw, actions.stages):
-            action.setEnabled(waveform)
-        self.marks.measure.setEnabled(document is not None and waveform)
-        self.editing.enable()

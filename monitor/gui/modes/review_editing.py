@@ -32,44 +32,16 @@ class Editing:
     def __init__(self, review: Review, dashboard: Dashboard, actions: Actions) -> None:
         self._review, self._dashboard, self._actions = review, dashboard, actions
         self._complaint = ""
-        self.relabel = {
-            Label.NORMAL: actions.add("Label the beat nor&mal", "N"),
-            Label.ECTOPIC: actions.add("Label the beat &ectopic", "E"),
-            Label.DOUBTFUL: actions.add("Label the beat dou&btful", "D"),
-        }
-        self.exclude = actions.add("E&xclude the selection", "X", short="Exclude")
-        self.include = actions.add("&Include it again", "Shift+X")
-        self.add_marker = actions.add("Add a mar&ker…", "Shift+M", short="Add marker")
-        self.edit_marker = actions.add(
-            "Rename, move or delete a marker…", "F2", short="Change marker"
-        )
-        place = actions.review_menu.index(actions.undo)
-        actions.review_menu[place:place] = [
-            *self.relabel.values(), None, self.exclude, self.include, self.add_marker,
-            self.edit_marker, None,
-        ]  # fmt: skip
-        for label, action in self.relabel.items():
+        for label, action in actions.relabel.items():
             action.triggered.connect(partial(self._relabel, label))
         actions.add_beat.triggered.connect(lambda: self._correct(add=True))
         actions.remove_beat.triggered.connect(lambda: self._correct(add=False))
         actions.undo.triggered.connect(lambda: self._edit(lambda document: document.undo()))
         actions.redo.triggered.connect(lambda: self._edit(lambda document: document.redo()))
-        self.exclude.triggered.connect(lambda: self._exclude(True))
-        self.include.triggered.connect(lambda: self._exclude(False))
-        self.add_marker.triggered.connect(lambda: self._ask_about_marker(new=True))
-        self.edit_marker.triggered.connect(lambda: self._ask_about_marker(new=False))
-
-    def enable(self) -> None:
-        document, actions = self._review.document, self._actions
-        analysis = document.analysis if document else None
-        for action in (*actions.beat_work, *self.relabel.values()):
-            action.setEnabled(bool(analysis and analysis.has_beats))
-        self.exclude.setEnabled(bool(document))
-        self.include.setEnabled(bool(analysis and len(analysis.excluded_s)))
-        self.add_marker.setEnabled(bool(document))
-        self.edit_marker.setEnabled(bool(analysis and analysis.markers))
-        actions.undo.setEnabled(bool(document and document.can_undo))
-        actions.redo.setEnabled(bool(document and document.can_redo))
+        actions.exclude.triggered.connect(lambda: self._exclude(True))
+        actions.include.triggered.connect(lambda: self._exclude(False))
+        actions.add_marker.triggered.connect(lambda: self._ask_about_marker(new=True))
+        actions.edit_marker.triggered.connect(lambda: self._ask_about_marker(new=False))
 
     def toggle_beat(self, time_s: float) -> None:
         from monitor.analysis.correcting import nearest_beat
@@ -130,6 +102,7 @@ class Editing:
             self._complaint = str(error)
             self._dashboard.banner.say(self._complaint, "caution")
         else:
-            for outdated in (self._complaint, notes):
-                self._dashboard.banner.withdraw(outdated)
+            self._dashboard.banner.withdraw(self._complaint)
+            if self._review.document.notes != notes:
+                self._dashboard.banner.withdraw(notes)
         self._review.redraw()

@@ -22,9 +22,7 @@ _MARK_PIXELS = 9.0  # around a beat's dot
 
 class ReviewMarks:
     def __init__(self, dashboard: Dashboard, actions: Actions) -> None:
-        self._dashboard = dashboard
-        self.measure = actions.add("Ca&lipers", "C", short="Calipers", checkable=True)
-        actions.gestures.append(("Drag a leg of the calipers", "Measure"))
+        self._dashboard, self._actions = dashboard, actions
         self._overview = dashboard.overview.add(Hatching())
         self._shown = False
 
@@ -50,7 +48,7 @@ class ReviewMarks:
             self.labels.place(frame.beats_s, frame.beat_heights, labels, theme)
         self._hatching.show()
         self.labels.show()
-        if not (self.measure.isChecked() and analysis.has_waveform and frame.curves):
+        if not (self._actions.calipers.isChecked() and analysis.has_waveform and frame.curves):
             self.calipers.hide()
             return
         if not self.calipers.in_view:

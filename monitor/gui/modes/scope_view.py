@@ -42,7 +42,7 @@ class ScopeView:
         """What the samples that are drawn from now on are."""
         self._signal = signal
         self._dashboard.waveform.unit = unit or ("ADC counts" if full_scale else "")
-        self._dashboard.spectrum.setVisible(signal != "intervals")
+        self._dashboard.offer_spectra(signal != "intervals")
         self._actions.grid.setEnabled(signal == "ecg")
 
     def stages_for(self, signal: str) -> tuple[str, ...] | None:
@@ -80,8 +80,8 @@ class ScopeView:
         return True
 
     def draw_rate(self, scope: Scope) -> None:
-        self._dashboard.spectrum.draw(scope.spectrum)
         reading = scope.reading
+        self._dashboard.spectrum.draw(scope.spectrum, [reading.bpm if reading else None])
         alert = self._preferences.alert_for(reading.bpm if reading else None)
         note = arrival_note(scope.arrival_ms) if PULSE in scope.traces else ""
         self._dashboard.rate.show_reading(reading, scope.signal, alert, note)

@@ -106,7 +106,9 @@ class HrvView(Card):
             plot.set_theme(theme)
 
     def draw(self, analysis: Analysis, title: str) -> None:
-        self.title.setText(f"HRV: {title[0].lower()}{title[1:]}")
+        self.title.setText(
+            f"HRV: {title[0].lower()}{title[1:]}" + " (simulated)" * analysis.simulated
+        )
         _show_figures(analysis, self.figures, self.remark, main=False)
         for plot in (self.tachogram, self.poincare, self.bands):
             plot.draw(analysis)

@@ -37,12 +37,21 @@ class StretchPanel(QWidget):
         self._drawn: Analysis | None = None
         self._stretches: list[Analysis] = []
 
-    def draw(self, analysis: Analysis) -> None:
+    def draw(self, analysis: Analysis, selected_s: tuple[float, float]) -> None:
+        if analysis is not self._drawn:
+            self._fill(analysis)
+        for line, stretch in enumerate(self._stretches):
+            font = self.table.font()
+            font.setBold(
+                len(self._stretches) > 1 and (stretch.start_s, stretch.end_s) == selected_s
+            )
+            if name := self.table.item(line, 0):
+                name.setFont(font)
+
+    def _fill(self, analysis: Analysis) -> None:
         from monitor.analysis.spans import between_markers
         from monitor.export.stretch_table import stretch_notes, stretch_rows
 
-        if analysis is self._drawn:
-            return
         self._drawn, self._stretches = analysis, between_markers(analysis)
         headings, *rows = stretch_rows(self._stretches)
         self.table.setColumnCount(len(headings))

@@ -17,16 +17,15 @@ class Transport(Card):
         self.speed.addItems([f"{speed:g}\N{MULTIPLICATION SIGN}" for speed in SPEEDS])
         self.speed.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.speed.setAccessibleName("Playing speed")
-        self.tools = row()
         play_button = button(actions.pause, "primary")
         play_button.setMinimumWidth(72)
         steps = [button(actions.previous_beat), button(actions.next_beat)]
         zooms = [button(actions.zoom_out), button(actions.zoom_in)]
         self._spare_buttons = (*steps, *zooms)  # the arrow keys and the wheel do as much
         buttons = row(
-            play_button, self.speed, *steps, self.position, None, self.tools,
-            button(actions.add_beat), button(actions.remove_beat), button(actions.undo), *zooms,
-            button(actions.zoom_all),
+            play_button, self.speed, *steps, self.position, None, button(actions.hrv_view),
+            button(actions.calipers), button(actions.add_beat), button(actions.remove_beat),
+            button(actions.undo), *zooms, button(actions.zoom_all),
         )  # fmt: skip
         super().__init__(buttons, self.overview)
 

@@ -16,7 +16,8 @@ class WaveformCard(Card):
     def __init__(self) -> None:
         self.waveform, self._title = Waveform(), Label(bold=True)
         self.scale, self.caption = (Label(tone="muted").shrinkable() for _ in range(2))
-        super().__init__(row(self._title, self.scale, None, self.caption), (self.waveform, 1))
+        self.caption.yielding()
+        super().__init__(row(self._title, self.scale, (self.caption, 1)), (self.waveform, 1))
         self.waveform.changed.connect(self._describe)
 
     def _describe(self) -> None:

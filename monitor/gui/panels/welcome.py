@@ -22,6 +22,7 @@ class Welcome(Card):
         self.demo_button = button(actions.demo_pulse, "primary")
         self.steps = {
             actions.reconnect: button(actions.reconnect),
+            actions.find_baud: button(actions.find_baud, "primary"),
             actions.columns: button(actions.columns, "primary"),
             actions.set_up: button(actions.set_up, "primary"),
             actions.serial_monitor: button(actions.serial_monitor),

@@ -8,8 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 
 from monitor.gui.plots.marker_labels import BACKING_OPACITY, rows_for, shortened
-from monitor.gui.theme import Theme
-from monitor.gui.theme import tinted as tinted
+from monitor.gui.theme import Theme, tinted
 from monitor.model.block import Floats
 from monitor.model.recording import Marker
 from monitor.model.verdicts import Codes, Quality

@@ -103,6 +103,9 @@ class Dots(ViewItem):
         self._pen.setColor(QColor(colour))
         self.update()
 
+    def set_size(self, pixels: float) -> None:
+        self._pen.setWidthF(pixels)
+
     def place(self, x: ArrayLike, y: ArrayLike) -> None:
         self.points = finite_points(x, y)
         self.update()

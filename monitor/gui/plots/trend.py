@@ -6,9 +6,9 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
-from monitor.gui.plots.base import Overlay, Plot, rate_range_bpm, tinted
+from monitor.gui.plots.base import Overlay, Plot, rate_range_bpm
 from monitor.gui.plots.spectrum import BPM_RANGE
-from monitor.gui.theme import Theme
+from monitor.gui.theme import Theme, tinted
 from monitor.live.traces import Curve
 from monitor.model.curves import Spectrum
 from monitor.model.recording import Marker
@@ -67,12 +67,14 @@ class Overview(Trend):
 
     def __init__(self) -> None:
         super().__init__()
+        self.beatless = self.add(pg.PlotCurveItem(antialias=True))
         self.overlay = Overlay(self)
         self._shown = self.add(pg.LinearRegionItem(movable=False, span=(0, 0.07)))
 
     def set_theme(self, theme: Theme) -> None:
         super().set_theme(theme)
         self.overlay.set_theme(theme)
+        self.beatless.setPen(theme.accent, width=2.5)
         self._shown.setBrush(tinted(theme.trace, 200))
         for line in self._shown.lines:
             line.setPen(theme.trace)
@@ -83,6 +85,10 @@ class Overview(Trend):
         self.draw(rates, (0, duration_s))
         self.overlay.show_quality(quality)
         self.overlay.show_markers(markers)
+
+    def show_beatless(self, rates: Curve) -> None:
+        """Recolour the line where the rate is from the spectrum alone."""
+        self.beatless.setData(rates.times_s, rates.values, connect="finite")
 
     def show_view(self, span_s: tuple[float, float]) -> None:
         self._shown.setRegion(span_s)

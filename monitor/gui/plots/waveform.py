@@ -21,6 +21,7 @@ from monitor.model.verdicts import Codes
 
 _MOST_DOTS = 150  # with fewer samples than this in view, each is drawn as a dot
 _MOST_BEAT_MARKS = 400
+_SMALLEST_BEAT_PIXELS = 3  # crowded dots shrink, or they would merge and hide the trace
 
 
 class Lane(Plot):
@@ -90,6 +91,8 @@ class Lane(Plot):
         self._lines.show_curves(curves)
         dotted = slice(None if len(line.values) < _MOST_DOTS and len(curves) == 1 else 0)
         self.dots.place(line.times_s[dotted], line.values[dotted])
+        room = self.gestures.width() / max(len(beats), 1)
+        self.beats.set_size(min(max(room, _SMALLEST_BEAT_PIXELS), BEAT_PIXELS))
         self.beats.place(*np.reshape(beats, (-1, 2)).T)
         self.overlay.show_markers(markers)
 
