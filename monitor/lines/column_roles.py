@@ -1,6 +1,7 @@
 """Tells the signal from the times, counters, flags and rates beside it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from monitor.model.errors import AmbiguousFileError
 
 MIN_CHANGE_SHARE = 0.15  # a rate changes once a beat: one row in seven at 220 bpm and 25 Hz
 MAX_RIVALS = 12
+MIN_PACKET_SAMPLES = 5
 STRONG_RANK = 3
 
 
@@ -106,11 +108,13 @@ class Columns:
         if len(pool) == 1:  # all that is left may be a flag, beside a pulse that is still rising
             unsure = any(not self.ticks_evenly(n) for n in self.clocks) and not self._waves(pool)
             return Choice(tuple(pool), axes, flags, is_guess=unsure)
-        for cells in (free, pool):  # in a few rows, some cells rise like a clock by chance
+        waves = self._waves(pool)
+        # In a few rows, some cells rise like a clock by chance. A packet may have several channels.
+        parts = (waves[: len(waves) // count] for count in (1, 2, 3))
+        for cells in (free, pool, *(part for part in parts if len(part) >= MIN_PACKET_SAMPLES)):
             if self._may_wrap and self._is_wrapped(cells):
                 return Choice(tuple(cells), axes, flags, wrapped=True)
-        named = [n for n in pool if naming.rank(self.names[n]) <= STRONG_RANK]
-        waves = self._waves(pool)
+        named = list(filter(self.is_named, pool))
         if named:
             other_kind = {
                 n: signal not in (None, naming.signal_named(self.names[n])) for n in named
@@ -122,26 +126,31 @@ class Columns:
         waves = [n for n in waves if not naming.is_something_else(self.names[n])] or waves
         waves = [n for n in waves if self._rank(n) == min(map(self._rank, waves))]
         waves = [n for n in waves if not self.is_noise(n)] or waves
-        first = self.values[:, waves[0]]
-        rivals = tuple(
-            n for n in waves[1:MAX_RIVALS] if not checks.is_copy(first, self.values[:, n])
-        )
-        return Choice((waves[0],), axes, flags, rivals=rivals)
+        return Choice((waves[0],), axes, flags, rivals=tuple(waves[1:MAX_RIVALS]))
 
-    def explain(self, choice: Choice) -> str:
+    def explain(self, choice: Choice, why: str = "") -> str:
         if choice.wrapped:
             return f"Each row is read as {len(choice.signals)} consecutive samples."
+        first, *second = map(self.describe, choice.signals)
+        if choice.with_pulse:
+            return f"The ECG is taken from column {first}, and the pulse from column {second[0]}."
         others = [
             n
-            for n in self.numeric
-            if n in choice.rivals or (n not in choice.signals and self._rank(n) <= STRONG_RANK)
+            for n in sorted(self.numeric, key=self._rank)
+            if n not in (*choice.signals, *choice.motion)
+            and not naming.is_something_else(self.names[n])
+            and (self.is_named(n) or self.is_alive(n))
         ]
         also = f" --column chooses another, such as {self.describe(*others[:4])}." if others else ""
-        return f"The signal is taken from column {self.describe(*choice.signals)}.{also}"
+        return f"The signal is taken from column {first}{why}.{also}"
+
+    def is_named(self, column: int) -> bool:
+        """Whether its name says that it is a pulse or an ECG."""
+        return self._rank(column) <= STRONG_RANK
 
     def is_alive(self, column: int) -> bool:
         """Whether it moves as a signal does, unlike a clock, a flag or a rate."""
-        return column in self._waves([n for n in self.numeric if n not in self.clocks])
+        return column in self._alive
 
     def is_noise(self, column: int) -> bool:
         return checks.is_noise(self._present[column])
@@ -153,6 +162,10 @@ class Columns:
         steps = np.diff(self._present[column])
         typical = np.median(steps)
         return bool((np.abs(steps - typical) <= max(0.1 * typical, 1)).mean() > 0.9)
+
+    @cached_property
+    def _alive(self) -> list[int]:
+        return self._waves([n for n in self.numeric if n not in self.clocks])
 
     def _rank(self, column: int) -> int:
         return naming.rank(self.names[column])
@@ -175,7 +188,7 @@ class Columns:
             naming.is_time(name) and len(falls) <= len(rises) / 3
         ):
             return True
-        if self._rank(column) <= STRONG_RANK or len(rises) < 4 or len(falls) > len(rises) / 6:
+        if self.is_named(column) or len(rises) < 4 or len(falls) > len(rises) / 6:
             return False
         return bool(np.count_nonzero(-falls < 3 * np.median(rises)) <= len(rises) // 100)
 

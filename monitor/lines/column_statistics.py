@@ -5,7 +5,6 @@ import numpy as np
 from monitor.model.block import Floats
 
 MIN_STRUCTURE = 0.25  # the correlation with the next few samples, which white noise lacks
-COPY_CORRELATION = 0.9  # raw and smoothed, or counts and volts
 MAX_FLAG_LEVELS = 3
 WIDE_ROW = 16
 MAX_INTERLEAVED = 4
@@ -20,11 +19,6 @@ def is_noise(column: Floats) -> bool:
 def is_ramp(column: Floats) -> bool:
     """A straight rise, as times are even where their jitter exceeds their step."""
     return len(column) > 500 and _correlation(column, np.arange(float(len(column)))) > 0.9995
-
-
-def is_copy(source: Floats, other: Floats) -> bool:
-    both = np.isfinite(source + other)
-    return bool(both.any()) and abs(_correlation(source[both], other[both])) > COPY_CORRELATION
 
 
 def could_be_heart(column: Floats) -> bool:

@@ -74,7 +74,7 @@ def read_header(lines: list[str], layout: Layout) -> Header:
 
 def stated_rates_hz(lines: list[str]) -> tuple[float, ...]:
     lines = [line[:MAX_ROW_LENGTH].lower() for line in lines]
-    for keys, values in pairwise([line.split(",") for line in lines]):  # a small table of settings
+    for keys, values in pairwise([x.rstrip(",").split(",") for x in lines]):  # a table of settings
         if len(keys) == len(values) > 1 and not any(cell[:1].isdecimal() for cell in keys):
             lines += [f"{key}: {value}" for key, value in zip(keys, values, strict=True)]
     clauses = [clause for line in lines for clause in re.split(r"[,;] (?=[a-z][^:]*$)", line)]

@@ -18,7 +18,7 @@ NAMED_VALUE = re.compile(rf"\b({_NAME})[\"']?\s*[:=]\s*[\"'\[]?({_NUMBER})")
 _VALUE = re.compile(
     rf"(?:\b({_NAME})[\"']?\s*[:=]\s*[\"'\[]?|([^\W\d]{{1,40}})[ \[(,;\t]{{0,3}})??({_NUMBER})"
 )
-_INNER_STAMP = re.compile(r"(?<=[\"' =])(?=\d)" + timestamps.CELL.pattern)
+_INNER_STAMP = re.compile(r"(?<=[\"' =,;\t])(?=\d)" + timestamps.CELL.pattern)
 _GARBLED_VALUE = re.compile(r"\d[^\s\w,;|:=\"'()\[\]{}<>%/.+°-]|\d[\xc0-\u036f]|[\x00-\x08\ufffd]")
 TIME_LABEL = "time"
 
@@ -45,6 +45,8 @@ class Labelled:
         led = sum(("", 0) in row and any(label for label, _ in row) for row in rows)
         has_lead = led > len(rows) / 2  # a number before the label, such as a time
         turns = {key: counts[key] for key in self._keys if key[0] or not has_lead}
+        if self._stamped:
+            turns.pop((TIME_LABEL, 0), None)
         most = max(turns.values(), default=0)
         commonest = [key for key in turns if turns[key] >= most - max(1, most / 20)]
         together = sum(all(key in row for key in self._keys) for row in rows)

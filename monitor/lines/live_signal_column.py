@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from monitor.lines import column_names as naming
-from monitor.lines.column_roles import STRONG_RANK, Choice, Columns
+from monitor.lines.column_roles import Choice, Columns
 from monitor.lines.heart_search import HeartSearch
 from monitor.lines.line_kinds import RATE_NAME
 from monitor.model.block import Block, Bools, Floats, Signal, main_signal
@@ -120,13 +120,12 @@ class LiveColumns:
 
     def _placeholder(self) -> Choice:
         """For rows without a number, such as lead-off marks."""
-        count = 2 if self._options.signal == "both" else max(len(self._options.columns), 1)
-        return Choice((0,) * count, (0,) * len(self._options.motion))
+        is_pair = self._options.signal == "both"
+        count = 2 if is_pair else max(len(self._options.columns), 1)
+        return Choice((0,) * count, (0,) * len(self._options.motion), with_pulse=is_pair)
 
     def _block(self, choice: Choice, values: Floats, lead_off: Bools, at_s: Floats) -> Block:
         block = choice.block(values, lead_off)
-        if self._options.signal == "both":
-            block = block.with_channels(pulse=block.second_channel, second_channel=None)
         if len(block) and np.isfinite(block.samples[-1]):
             self.last_sample = float(block.samples[-1])
         if choice.wrapped:
@@ -141,9 +140,9 @@ class LiveColumns:
             return self._paired(columns, choice)
         if self._is_open and self._choice is None and self.last_sample is not None:
             waves = [n for n in self._pool(columns, choice) if columns.is_alive(n)]
-            if waves and not self._is_named(choice.signals[0]) and not choice.wrapped:
+            if waves and not columns.is_named(choice.signals[0]) and not choice.wrapped:
                 steps = np.abs(np.nanmedian(columns.values[:, waves], axis=0) - self.last_sample)
-                return replace(choice, signals=(waves[int(steps.argmin())],), rivals=())
+                return replace(choice, signals=(waves[int(steps.argmin())],))
         return choice
 
     def _paired(self, columns: Columns, choice: Choice) -> Choice:
@@ -162,16 +161,13 @@ class LiveColumns:
             )
         kinds = {n: kind for n in pool if (kind := naming.signal_named(self.names[n]))}
         kinds |= {n: "ppg" for n in pool if naming.words(self.names[n]).startswith("puls")}
-        return replace(choice, signals=_pair(pool, kinds), wrapped=False, rivals=())
+        return replace(choice, signals=_pair(pool, kinds), wrapped=False, with_pulse=True)
 
     def _pool(self, columns: Columns, choice: Choice) -> list[int]:
         clocks = [n for n in columns.clocks if columns.ticks_evenly(n)]
         taken = {*clocks, *choice.motion, *choice.lead_off}
         free = [n for n in columns.numeric if n not in taken]
         return [n for n in free if not naming.is_something_else(self.names[n])]
-
-    def _is_named(self, column: int) -> bool:
-        return naming.rank(self.names[column]) <= STRONG_RANK
 
     def _is_rate(self, columns: Columns, column: int) -> bool:
         """Some sketches print the waveform under such a name, but a real rate seldom changes."""
@@ -184,7 +180,7 @@ class LiveColumns:
         pool = self._pool(columns, choice)
         rivals = [n for n in pool if n not in choice.signals]
         is_clear = choice.wrapped or not (rivals or self._options.signal == "both")
-        if is_clear or all(map(self._is_named, choice.signals)):
+        if is_clear or all(map(columns.is_named, choice.signals)):
             self._search = None
             return False
         self._candidates = [*choice.signals, *rivals]
@@ -209,7 +205,7 @@ class LiveColumns:
         if not hearts:
             return choice
         self._search, self._is_open = None, False
-        return replace(choice, signals=(hearts[0],), rivals=tuple(hearts[1:]))
+        return replace(choice, signals=(hearts[0],))
 
     def _review(self, values: Floats, current: Choice) -> None:
         self._recent = np.vstack([self._recent, values])
@@ -233,13 +229,8 @@ class LiveColumns:
             self._clock = min(clocks, key=lambda n: self._clock_rank(columns, n), default=None)
         self._choice = choice
         self.chosen = tuple(columns.titles[n] for n in choice.signals)
-        if len(self.names) == 1 or self._options.columns:
-            self.assumptions = ()
-        elif self._options.signal == "both":
-            ecg, pulse = (columns.describe(n) for n in choice.signals)
-            self.assumptions = (f"The ECG is taken from column {ecg}, and the pulse from {pulse}.",)
-        else:
-            self.assumptions = (columns.explain(choice),)
+        is_plain = len(self.names) == 1 or self._options.columns
+        self.assumptions = () if is_plain else (columns.explain(choice),)
 
     def _clock_rank(self, columns: Columns, column: int) -> tuple[bool, bool]:
         """A time before a mere counter."""

@@ -15,9 +15,8 @@ from monitor.model.block import Block
 from monitor.model.errors import AmbiguousFileError, MonitorError
 from monitor.model.recording import ReadOptions, RecordingInfo
 from monitor.model.regrouping import regrouped
-from monitor.readers.table.sampling_rate import MAX_LOST_SAMPLES
+from monitor.readers.table.sampling_rate import MAX_LOST_SAMPLES, RESTART_S
 
-RESTART_GAP_S = 2.0  # about what a reset takes; the log cannot say
 _SEALED = re.compile(rb"#::[!-~]{1,200};crc=[0-9A-F]{4};")
 _IDENTITY = re.compile(rb"#::heart-monitor;[!-~]{1,200};crc=[0-9A-F]{4};")
 # What a terminal, a script or a spreadsheet may have put around each line.
@@ -83,9 +82,7 @@ class BoardLogInput:
         for piece in self._pieces():
             if isinstance(piece, Break):
                 restarts += bool(present)
-                piece = Block(
-                    np.full(round(RESTART_GAP_S * self.info.rate_hz) * bool(present), np.nan)
-                )
+                piece = Block(np.full(round(RESTART_S * self.info.rate_hz) * bool(present), np.nan))
             missing = int(np.isnan(piece.samples).sum())
             lost, present = lost + missing, present + len(piece) - missing
             if lost > MAX_LOST_SAMPLES:
@@ -102,7 +99,7 @@ class BoardLogInput:
             )
         restarted = (
             f"The board restarted, or the log paused ({restarts}). "
-            f"Each is marked by a gap of {RESTART_GAP_S:g} s, whatever its true length.",
+            f"Each is marked by a gap of {RESTART_S:g} s, whatever its true length.",
         )
         warnings = (*(restarted if restarts else ()), *self._parser.warnings)
         self.info = replace(self._opened, warnings=warnings)

@@ -9,7 +9,9 @@ from monitor.model.errors import MonitorError
 
 
 @contextmanager
-def explaining_damage(path: Path, format_name: str) -> Iterator[None]:
+def explaining_damage(
+    path: Path, format_name: str, cure: str = "Copy or export it again."
+) -> Iterator[None]:
     """Turns whatever a format's library raises on a bad file into a message for the user."""
     try:
         with catch_warnings(action="ignore"):
@@ -22,6 +24,4 @@ def explaining_damage(path: Path, format_name: str) -> Iterator[None]:
             "Check that every file of the recording is there and readable."
         ) from error
     except Exception as error:  # the libraries raise every kind, plain Exception included
-        raise MonitorError(
-            f"{path} is damaged, cut short or not {format_name}. Copy or export it again."
-        ) from error
+        raise MonitorError(f"{path} is damaged, cut short or not {format_name}. {cure}") from error

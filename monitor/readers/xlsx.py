@@ -1,6 +1,5 @@
 """An .xlsx workbook as tab-separated text."""
 
-import warnings
 import zipfile
 from collections.abc import Iterable
 from datetime import datetime, time, timedelta
@@ -11,6 +10,7 @@ from monitor.lines.text_file import MemoryText
 from monitor.model.errors import MonitorError
 from monitor.model.recording import ReadOptions, Recording
 from monitor.model.recording_stream import RecordingStream
+from monitor.readers.damage import explaining_damage
 from monitor.readers.text import open_lines
 
 MAX_UNPACKED_BYTES = 200 << 20  # a full sheet, a million rows of three columns, is 130 MB
@@ -25,12 +25,11 @@ def open_workbook(path: Path, options: ReadOptions) -> Recording | RecordingStre
 
 def read_workbook(path: Path) -> MemoryText:
     """The sheet with the most numbers."""
-    try:
+    with explaining_damage(path, "an .xlsx workbook", "Unpack it, or save it as .xlsx or CSV."):
         _check_size(path)
         import openpyxl
 
-        # Its warnings are about styles and extensions, which hold no samples.
-        with warnings.catch_warnings(action="ignore"), path.open("rb") as file:
+        with path.open("rb") as file:
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             sheets = {}
             cells_left = MAX_CELLS
@@ -42,13 +41,6 @@ def read_workbook(path: Path) -> MemoryText:
             name: len(x) - len(x.translate(None, b"0123456789")) for name, x in sheets.items()
         }
         title = max(sheets, key=digits.__getitem__)
-    except MonitorError:
-        raise
-    except Exception as error:  # zipfile, zlib, the XML parser and openpyxl each have their own
-        raise MonitorError(
-            f"{path} is an archive, or a workbook that is damaged or not .xlsx. "
-            "Unpack it, or save it again as .xlsx or CSV."
-        ) from error
     others = sum(map(bool, digits.values())) > 1
     return MemoryText(
         path, sheets[title], *[f"Sheet {title!r} is read: it has the most numbers."] * others

@@ -3,7 +3,6 @@
 import numpy as np
 
 from monitor.lines import column_names as naming
-from monitor.lines.column_roles import STRONG_RANK
 from monitor.model.block import Floats
 from monitor.model.errors import MonitorError
 from monitor.model.recording import BEAT_LIST_RATE_HZ, BeatList, ReadOptions, Recording
@@ -75,7 +74,7 @@ def _find_column(table: Table, options: ReadOptions) -> tuple[int, float, bool] 
     among = [n for n in columns.numeric if n not in columns.stamp_columns]
     if options.columns:
         among = [columns.find(options.columns[0], "--column")]
-    has_waveform = any(naming.rank(columns.names[n]) <= STRONG_RANK for n in among)
+    has_waveform = any(map(columns.is_named, among))
     has_rate = bool(options.rate_hz or table.stated_rates_hz)
     for column in sorted(among, key=lambda n: not naming.is_interval(columns.names[n])):
         present = np.isfinite(head[:, column])

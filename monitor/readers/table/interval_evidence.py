@@ -23,6 +23,7 @@ _TRIED_RATES_HZ = (12.5, 25.0, 50.0, 100.0, 200.0, 400.0, 1000.0)
 _BREATHING_RATES_HZ = 50.0  # at a lower rate, intervals that swing with the breath pass for a pulse
 # A pulse is peaked, and rises fast. The swing with the breath is more even.
 _PULSE_SKEW, _PULSE_SLOPE_SKEW = 0.8, 0.5
+_USUAL = (0.03, 0.97)  # quantiles: a few odd beats make no pulse
 _HEART_BPM = (40, 130)
 
 
@@ -32,6 +33,14 @@ def interval_unit_s(values: Floats) -> float | None:
         if _in_range(values * unit_s).mean() > 0.8:
             return unit_s
     return None
+
+
+def may_be_intervals(values: Floats) -> bool:
+    """Short of proof that they are a waveform."""
+    values = values[np.isfinite(values)]
+    if (unit_s := interval_unit_s(values)) is None:
+        return False
+    return bool(np.median(values) * unit_s > _SENSOR_LEVEL_S) or not shows_heart(values)
 
 
 def varies_by_beat(values_s: Floats) -> bool:
@@ -60,7 +69,8 @@ def looks_like_intervals(values_s: Floats) -> bool:
 def shows_heart(values: Floats) -> bool:
     """Whether the numbers are a pulse or an ECG at some sampling rate."""
     values = values[:_JUDGED_INTERVALS]
-    is_skewed = _skew(values) > _PULSE_SKEW or _skew(np.diff(values)) > _PULSE_SLOPE_SKEW
+    level, slope = (x.clip(*np.quantile(x, _USUAL)) for x in (values, np.diff(values)))
+    is_skewed = _skew(level) > _PULSE_SKEW or _skew(slope) > _PULSE_SLOPE_SKEW
     is_smooth = _correlation(values, 1) > 0.3  # ectopic beats are skewed too, but stand alone
     for rate_hz in _TRIED_RATES_HZ:
         if rate_hz < _BREATHING_RATES_HZ and not (is_skewed and is_smooth):
@@ -90,7 +100,7 @@ def _skew(values: Floats) -> float:
 def _is_noise(values: Floats) -> bool:
     """Only a heart that is irregular throughout has no memory, and it varies far more."""
     is_white = all(abs(_correlation(values, lag)) < 0.1 for lag in (1, 2, 3))
-    return is_white and bool(values.std() < 0.1 * values.mean())
+    return is_white and bool(values.std() < 0.1 * values.mean()) and _skew(values) < _PULSE_SKEW
 
 
 def _is_hum(steps: Floats) -> bool:

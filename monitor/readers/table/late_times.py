@@ -75,7 +75,14 @@ def lasting_gaps(steps: Floats, ends: Indices, usual: float) -> tuple[Indices, F
             rises = np.where(np.abs(whole - rises) < 3 * jitter, whole, rises)
         elapsed = times[-2] - times[0] - rises[bursts < len(ends) - 1].sum()
         period = max(float(elapsed) / (marks[-2] - marks[0]), period / 2)
-    return ends[bursts], rises
+    # Packets that wait for the next tick of a radio link miss one at a steady beat.
+    is_rounding = is_steady(bursts) and np.median(rises) < 1.5 * usual
+    return none if is_rounding else (ends[bursts], rises)
+
+
+def is_steady(rows: Indices) -> bool:
+    spacing = np.diff(rows)
+    return len(spacing) > 8 and bool((np.abs(spacing / np.median(spacing) - 1) <= 0.5).mean() > 0.8)
 
 
 def _packet_rows(sizes: Indices) -> int:

@@ -9,7 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor.model.block import Bools, Floats, Indices
-from monitor.readers.table.late_times import LONG_STEP, MIN_GAP_ROWS, lasting_gaps, packet_ends
+from monitor.readers.table.late_times import (
+    LONG_STEP,
+    MIN_GAP_ROWS,
+    is_steady,
+    lasting_gaps,
+    packet_ends,
+)
 
 # A minute, an hour, half a day and a day in seconds, then counters: bare, in ms and in µs.
 _MODULI = np.array(
@@ -104,16 +110,11 @@ def _usual_step(steps: Floats) -> float:
     rises = np.sort(steps[steps > 0])
     typical = rises[len(rises) // 2]
     long = np.flatnonzero(steps > LONG_STEP * typical)
-    if len(long) < 0.01 * len(rises) + 5 and not _is_steady(long):
+    if len(long) < 0.01 * len(rises) + 5 and not is_steady(long):
         return float(typical)
     rises = rises[: len(rises) - min(len(long) // 4, 5)]
     elapsed = np.cumsum(rises)
     return float(rises[np.searchsorted(elapsed, elapsed[-1] / 2)])
-
-
-def _is_steady(rows: Indices) -> bool:
-    spacing = np.diff(rows)
-    return len(spacing) > 8 and bool((np.abs(spacing / np.median(spacing) - 1) <= 0.5).mean() > 0.8)
 
 
 def _damaged(times: Floats, usual: float) -> Bools:
@@ -187,7 +188,7 @@ def _even_gaps(steps: Floats, usual: float) -> tuple[Indices, Floats]:
     doubles = np.flatnonzero(long & (steps < 2.4 * usual))
     # At 900 Hz, millis() steps by 1 and, at a steady beat, by 2: that is rounding, not loss.
     share = len(doubles) / len(steps)
-    if share > 0.15 or (_is_steady(doubles) and share > (0.005 if _is_tick(usual) else 0.03)):
+    if share > 0.15 or (is_steady(doubles) and share > (0.005 if _is_tick(usual) else 0.03)):
         long[doubles] = False
     period = float(steps[~long].mean())
     rows = np.flatnonzero(long)

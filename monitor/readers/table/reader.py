@@ -15,7 +15,7 @@ from monitor.readers.table import sampling_rate
 from monitor.readers.table.base import Table
 from monitor.readers.table.beat_intervals import read_intervals
 from monitor.readers.table.digitized_strip import read_strip
-from monitor.readers.table.interval_evidence import interval_unit_s
+from monitor.readers.table.interval_evidence import may_be_intervals
 from monitor.readers.table.sampling_rate import Timing, Window
 from monitor.readers.table.signal_column import choose_signal
 from monitor.readers.table.time_column import UNIT_NAMES, Clock, find_clock
@@ -133,7 +133,7 @@ class TableInput:
         rate_hz = given_hz or self._files_rate_hz(stated_hz, usable_hz)
         if rate_hz is None:
             values = self._table.head[:, self._choice.signals[0]]
-            hint = _NAME_INTERVALS * (not timed_hz and interval_unit_s(values) is not None)
+            hint = _NAME_INTERVALS * (not timed_hz and may_be_intervals(values))
             raise self._table.question(f"{self._why_no_rate(timed_hz)} {_GIVE_RATE}{hint}", "rate")
         if given_hz and usable_hz and abs(given_hz / usable_hz - 1) > sampling_rate.AGREEMENT:
             self._warnings.append(

@@ -15,7 +15,7 @@ from monitor.readers.table.time_column import Clock
 MAX_GAP_S = DAY_S
 MAX_LOST_SAMPLES = 100_000_000
 MAX_DRIFT = 0.05  # beyond this the rate really changes; a board's clock is within 1%
-RESTART_S = 2.0  # about what a reset takes; the times cannot say
+RESTART_S = 2.0  # about what a reset takes; a file cannot say
 AGREEMENT = 0.03
 MIN_GUESSED_DURATION_S = 2.0
 

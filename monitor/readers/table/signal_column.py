@@ -33,11 +33,7 @@ def choose_signal(table: Table, options: ReadOptions) -> tuple[Choice, tuple[str
     is_pair = options.signal == "both"
     pool = [n for n in table.signal_columns if n not in (*choice.motion, *choice.lead_off)]
     if len(table.head) >= JUDGED_ROWS:  # a column that is empty so far may start later
-        pool += [
-            n
-            for n in table.empty_columns
-            if columns.names[n:] and naming.rank(columns.names[n]) <= STRONG_RANK
-        ]
+        pool += [n for n in table.empty_columns if columns.names[n:] and columns.is_named(n)]
     pool = sorted({*pool, *choice.signals}) if options.columns else pool
     if is_pair and (choice.wrapped or len(pool) < 2):
         raise MonitorError(f"{table.path}: {NO_PAIR.format(found='the file has one signal')}")
@@ -55,15 +51,14 @@ def choose_signal(table: Table, options: ReadOptions) -> tuple[Choice, tuple[str
             pair = best_pair(candidates, excerpts, given)
             if isinstance(pair, str):
                 raise table.question(pair, "column")
-            ecg, pulse = (pool[n] for n in pair)
-            return replace(choice, signals=(ecg, pulse), with_pulse=True), (
-                f"The ECG is taken from column {columns.describe(ecg)}, and the pulse from "
-                f"column {columns.describe(pulse)}.",
-            )
+            choice = replace(choice, signals=tuple(pool[n] for n in pair), with_pulse=True)
+            return choice, (columns.explain(choice),)
         best = best_heart(candidates, excerpts, main_signal(options.signal))
         if best is not None:
             choice = replace(choice, signals=(pool[best],))
-            return choice, (_explain(table, choice, pool, how_chosen(options.signal)),)
+            # A named column is kept though another may be a little clearer.
+            why = f", which has {how_chosen(options.signal)}" * (not columns.is_named(pool[best]))
+            return choice, (columns.explain(choice, why),)
         if choice.rivals:
             raise table.question(
                 f"Columns {columns.describe(*choice.signals, *choice.rivals)} could each be the "
@@ -96,18 +91,6 @@ def _rough_rate_hz(table: Table, choice: Choice, options: ReadOptions) -> float 
         rates_hz.insert(clock.is_guessed, 1 / (pace.finest_period * clock.unit_s))
     usable = (hz for hz in rates_hz if 0.99 * MIN_RATE_HZ <= hz <= MAX_RATE_HZ)
     return next((max(hz, MIN_RATE_HZ) for hz in usable), None)
-
-
-def _explain(table: Table, choice: Choice, pool: list[int], reason: str) -> str:
-    columns = table.columns
-    others = [n for n in pool if n not in choice.signals and columns.is_alive(n)]
-    others = [n for n in others if not naming.is_something_else(columns.names[n])]
-    others.sort(key=lambda n: naming.rank(columns.names[n]))
-    also = f" --column chooses another, such as {columns.describe(*others[:4])}." if others else ""
-    # A named column is kept though another may be a little clearer.
-    named = naming.rank(columns.names[choice.signals[0]]) <= STRONG_RANK
-    why = "" if named else f", which has {reason}"
-    return f"The signal is taken from column {columns.describe(*choice.signals)}{why}.{also}"
 
 
 def _refuse_without_signal(table: Table, choice: Choice) -> None:

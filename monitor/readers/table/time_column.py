@@ -81,8 +81,7 @@ def _clock(columns: Columns, column: int, each: int) -> Clock | None:
     if is_time and (unit_s := naming.time_unit_s(name)):
         is_epoch = _EPOCH_S[0] < np.nanmedian(times) * unit_s < _EPOCH_S[1]
         return Clock(column, unit_s, is_calendar=bool(is_epoch))
-    times = times[np.isfinite(times)]
-    pace = find_pace(times)
+    pace, times = find_pace(times), times[np.isfinite(times)]
     if pace is None or (not is_time and (naming.is_something_else(name))):
         return None
     period = pace.finest_period / each

@@ -23,6 +23,12 @@ def arrival(i, form="%Y-%m-%dT%H:%M:%S.%f"):
     return clock(int(ENDS[i] + LATE[i]) // 10, form)
 
 
+def reported(form):
+    """A row each second, with the intervals that ended in it."""
+    rows = (f"{s},74,{form(RR[ENDS // 1000 == s].tolist())}\n" for s in range(ENDS[-1] // 1000 + 1))
+    return "time,HR,RR\n" + "".join(rows)
+
+
 LISTS = {
     "milliseconds": listed(lambda i, v: f"{v}"),
     "seconds": listed(lambda i, v: f"{v / 1000}"),
@@ -51,6 +57,14 @@ LISTS = {
         "date, rr, since start\n",
     ),
     "empatica": listed(lambda i, v: f"{ENDS[i] / 1000 + 9},{v / 1000}", "1495437325.000000, IBI\n"),
+    "polar flow": listed(lambda i, v: f"{v},false", "duration,offline\n"),
+    "events": listed(
+        lambda i, v: f"InterBeatInterval,{v},{arrival(i)}\nHRV,{LATE[i]},{arrival(i)}",
+        "event,value,timestamp\n",
+    ),
+    "a list for each report": reported(lambda rr: f'"{rr}"'),
+    "cells for each report": reported(lambda rr: ",".join(map(str, rr))),
+    "bars for each report": reported(lambda rr: "|".join(map(str, rr))),
     "a sketch": listed(lambda i, v: f"BPM: {60_000 // v} IBI: {v}"),
     "kubios results": listed(
         lambda i, v: f" ,{ENDS[i] / 1000},{v / 1000}," + f"{i / 300:.3f},{LATE[i]}," * (i < 70),
@@ -91,6 +105,12 @@ def test_no_interval_spans_a_bad_one(read_text, cell):
     assert np.flatnonzero(~beats.unbroken).tolist() == [50]
 
 
+def test_a_few_early_beats_among_breaths_are_no_pulse(read_text):
+    intervals = np.rint(950 + 45 * np.sin(np.arange(900) * 2 * np.pi / 7))
+    intervals[40::150] -= 350
+    assert len(read_text(lines(lambda i, v: f"{v}", values=intervals)).beats.times_s) == 901
+
+
 def test_slow_deep_breathing_is_no_pulse(read_text):
     swing = np.rint(60_000 / (65 + 12 * np.sin(np.arange(300) * 2 * np.pi / 11)))
     assert len(read_text(lines(lambda i, v: f"{v}", values=swing)).beats.times_s) == 301
@@ -111,8 +131,15 @@ def test_slow_deep_breathing_is_no_pulse(read_text):
     ids=["pulse", "volts", "raised", "12 Hz", "25 Hz", "ecg", "noise", "hum"],
 )
 def test_a_waveform_in_the_same_range_is_no_list(read_text, values):
-    with pytest.raises(AmbiguousFileError, match=r"--rate.*put RR on a line above"):
+    with pytest.raises(AmbiguousFileError, match="--rate"):
         read_text(lines(lambda i, v: f"{v}", values=values))
+
+
+def test_naming_the_intervals_is_suggested_unless_a_heartbeat_shows(read_text):
+    with pytest.raises(AmbiguousFileError, match="put RR on a line above"):
+        read_text(lines(lambda i, v: f"{v}", values=range(1500, 300, -1)))
+    with pytest.raises(AmbiguousFileError, match=r"--rate HZ\.$"):
+        read_text(lines(lambda i, v: f"{v}"))
 
 
 def test_a_rate_makes_bare_numbers_a_waveform(read_text):

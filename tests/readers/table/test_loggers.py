@@ -74,6 +74,14 @@ LOGGERS = {
     "tagged packets": packets(tagged, (2, 3, 3)),
     "quoted packets": re.sub(r"[^,\n]+", r'"\g<0>"', packets(tagged, (2, 3, 3))),
     "packets with a length": packets(lambda n, ms, x: f"{ms};{len(x)};{joined(x, ';')}"),
+    "packets of one length": packets(lambda n, ms, x: f"{ms},10,{joined(x)}", (10,)),
+    "packets of two channels": packets(lambda n, ms, x: f'{ms},"{x}","{x[::-1]}"', (10,)),
+    "a time on each packet's first row": lines(
+        lambda i, v: f"{'' if i % 40 else 1.7e9 + i / 100},{v}", "time,ppg\n"
+    ),
+    "an oscilloscope": lines(
+        lambda i, v: f"{i},{v},", "X,CH1,Start,Increment,\nSequence,Volt,-6.0e+00,1.0e-02\n"
+    ),
     "packets in a cell": packets(lambda n, ms, x: f'{ms},"{x}"', head="millis,samples\n"),
     "long packets in a cell": packets(
         lambda n, ms, x: f'{clock(ms // 10, "%Y-%m-%d %H:%M:%S.%f")},"{x}"', (60,), "at,ppg\n"
@@ -126,6 +134,14 @@ def test_times_given_packet_by_packet_show_only_real_gaps(read_text, spread, sta
     values[list(lost)] = np.nan
     assert_array_equal(recording.samples, values)
     assert recording.rate_hz == pytest.approx(130, rel=3e-3)
+
+
+def test_packets_that_wait_for_a_radio_links_tick_lose_nothing(read_text):
+    arrivals_ms = np.ceil(np.arange(1, 601) * 16 / 512 / 0.03) * 30
+    values = pulse(9600, 512)
+    recording = read_text(csv("time,ecg\n", 1.7e12 + np.repeat(arrivals_ms, 16), values))
+    assert_array_equal(recording.samples, values)
+    assert recording.rate_hz == pytest.approx(512, rel=3e-3)
 
 
 def test_sessions_at_two_rates_keep_the_faster(read_text):

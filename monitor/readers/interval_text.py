@@ -1,0 +1,66 @@
+"""Rewrites the lists of beat intervals that do not have one interval a row."""
+
+import re
+
+from monitor.lines import column_names as naming
+from monitor.lines.cells import number
+from monitor.lines.delimited_cells import SEPARATORS, split
+from monitor.lines.text_file import MAX_LINE_BYTES, MemoryText, Text, decode
+from monitor.model.errors import MonitorError
+from monitor.readers.table.interval_evidence import MIN_INTERVALS
+from monitor.readers.table.text_table import head_lines
+
+_POLAR_DATA = "[HRData]"
+_POLAR_INTERVALS = "Interval=238"  # other codes are heart rates
+_KUBIOS_DATA = "RR INTERVAL DATA"
+_NUMBER = re.compile(r"\d+(?:\.\d+)?")
+
+
+def interval_rows(text: Text, head: list[bytes]) -> Text:
+    """The text itself, unless it is such a list. `head` has its first lines."""
+    start = decode(b"\n".join(head)).split("\n")
+    if any(line.startswith(_POLAR_DATA) or _KUBIOS_DATA in line for line in start):
+        rows = _section(text)
+    elif _spread(start):
+        rows = _spread(_all_lines(text))
+    else:
+        return text
+    return MemoryText(text.path, "\n".join([*rows, ""]).encode())
+
+
+def _all_lines(text: Text) -> list[str]:
+    lines = head_lines(text, MAX_LINE_BYTES)
+    if sum(map(len, lines)) + len(lines) > MAX_LINE_BYTES:
+        raise MonitorError(f"{text.path} is over {MAX_LINE_BYTES >> 20} MB. Open a part of it.")
+    return list(map(decode, lines))
+
+
+def _section(text: Text) -> list[str]:
+    """Polar's .hrm files and Kubios's results have other tables before their intervals."""
+    lines = _all_lines(text)
+    title = next(n for n, x in enumerate(lines) if x.startswith(_POLAR_DATA) or _KUBIOS_DATA in x)
+    if _KUBIOS_DATA in lines[title]:
+        return lines[title + 1 :]
+    if _POLAR_INTERVALS not in map(str.strip, lines[:title]):
+        raise MonitorError(
+            f"{text.path} holds heart rates, and no beat intervals. Record in the R-R mode."
+        )
+    return ["RR (ms)", *lines[title + 1 :]]
+
+
+def _spread(lines: list[str]) -> list[str]:
+    """A chest strap reports once a second, with all the intervals since. Else nothing."""
+    separator = next((mark for mark in SEPARATORS[:4] if mark in lines[0]), ",")
+    names = split(lines[0].rstrip(separator), separator)
+    column = next((n for n, name in enumerate(names) if naming.is_interval(name)), None)
+    if not column or any(naming.signal_named(name) for name in names):
+        return []
+    stop = None if column == len(names) - 1 else column + 1  # a last column may run on
+    rows, crowded = [f"{names[0]}\t{names[column]}"], 0
+    for cells in (split(line, separator) for line in lines[1:]):
+        cell = " ".join(cells[column:stop]).strip()
+        is_single = "[" not in cell and " " not in cell and number(cell, "comma") is not None
+        intervals = [cell] if is_single else _NUMBER.findall(cell)
+        crowded += len(intervals) > 1 or "[" in cell
+        rows += [f"{cells[0]}\t{interval}" for interval in intervals]
+    return rows if crowded >= MIN_INTERVALS else []
