@@ -2,24 +2,29 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice
 
 import numpy as np
 
 from monitor.export.notes import SIMULATED_NOTE
 from monitor.lines.cells import number
+from monitor.lines.column_names import words
+from monitor.lines.delimited_cells import split
 from monitor.lines.text_file import Text, decode
 from monitor.model.errors import MonitorError
 from monitor.model.recording import BEAT_LIST_RATE_HZ, BeatList, Marker, Recording
 from monitor.readers.table.beat_intervals import MAX_BEATS, MAX_SPAN_S
 
-_HEADER = re.compile(rb'\s*"?time_s"?([,;\t])"?interval_ms"?\1"?rate_bpm"?\1"?quality')
+_NAMES = {"time_s", "interval_ms", "rate_bpm", "quality"}
+_TITLE_LINES = 20  # that the user may have put above the header
+_HEAD_BYTES = 1 << 13
 _MARKER = re.compile(r"(.*?) \((\d+\.\d+) s\)(?: \| |$)")
 _LABELS = ("normal", "ectopic", "doubtful")
 
 
 def is_beat_table(first_piece: bytes) -> bool:
-    return _HEADER.match(first_piece) is not None
+    return _header(first_piece) is not None
 
 
 def read_beat_table(text: Text) -> Recording:
@@ -56,12 +61,27 @@ def read_beat_table(text: Text) -> Recording:
     )
 
 
+def _header(first_piece: bytes) -> tuple[int, str, list[str]] | None:
+    """Its place among the lines, its separator, and its names as we write them."""
+    for place, line in enumerate(islice(_lines([first_piece[:_HEAD_BYTES]]), _TITLE_LINES)):
+        separator = max(",;\t", key=line.count)
+        names = [words(cell).replace(" ", "_") for cell in split(line, separator)]
+        if set(names) >= _NAMES:
+            return place, separator, names
+    return None
+
+
+def _lines(pieces: Iterable[bytes]) -> Iterator[str]:
+    return (line for piece in pieces for line in decode(piece).split("\n") if line.strip())
+
+
 def _rows(text: Text) -> Iterator[dict[str, str]]:
-    header = _HEADER.match(next(text.pieces()))
+    header = _header(next(text.pieces()))
     assert header
-    lines = (line for piece in text.pieces() for line in decode(piece).split("\n") if line.strip())
+    place, separator, names = header
+    lines = islice(_lines(text.pieces()), place + 1, None)
     try:
-        rows = csv.DictReader(lines, delimiter=header[1].decode(), restval="")
-        yield from (row for row in rows if row["time_s"])
+        rows = csv.DictReader(lines, names, delimiter=separator, restval="", skipinitialspace=True)
+        yield from (row for row in rows if any(map(str.isdigit, row["time_s"])))
     except csv.Error as error:
         raise MonitorError(f"{text.path} is damaged ({error}). Export it again.") from error

@@ -4,7 +4,8 @@ import re
 
 from monitor.lines import column_names as naming
 from monitor.lines.cells import number
-from monitor.lines.delimited_cells import SEPARATORS, split
+from monitor.lines.delimited_cells import split
+from monitor.lines.line_layout import MAX_ROW_LENGTH
 from monitor.lines.text_file import MAX_LINE_BYTES, MemoryText, Text, decode
 from monitor.model.errors import MonitorError
 from monitor.readers.table.interval_evidence import MIN_INTERVALS
@@ -13,12 +14,13 @@ from monitor.readers.table.text_table import head_lines
 _POLAR_DATA = "[HRData]"
 _POLAR_INTERVALS = "Interval=238"  # other codes are heart rates
 _KUBIOS_DATA = "RR INTERVAL DATA"
+_TITLE_LINES = 20
 _NUMBER = re.compile(r"\d+(?:\.\d+)?")
 
 
 def interval_rows(text: Text, head: list[bytes]) -> Text:
     """The text itself, unless it is such a list. `head` has its first lines."""
-    start = decode(b"\n".join(head)).split("\n")
+    start = list(map(decode, head))
     if any(line.startswith(_POLAR_DATA) or _KUBIOS_DATA in line for line in start):
         rows = _section(text)
     elif _spread(start):
@@ -50,10 +52,14 @@ def _section(text: Text) -> list[str]:
 
 def _spread(lines: list[str]) -> list[str]:
     """A chest strap reports once a second, with all the intervals since. Else nothing."""
-    separator = next((mark for mark in SEPARATORS[:4] if mark in lines[0]), ",")
-    names = split(lines[0].rstrip(separator), separator)
-    column = next((n for n, name in enumerate(names) if naming.is_interval(name)), None)
-    if not column or any(naming.signal_named(name) for name in names):
+    for place, line in enumerate(line[:MAX_ROW_LENGTH] for line in lines[:_TITLE_LINES]):
+        separator = max(",;\t", key=line.count)
+        names = split(line.rstrip(separator), separator)
+        column = next((n for n, name in enumerate(names) if naming.is_interval(name)), None)
+        if column and not any(map(naming.signal_named, names)):
+            lines = lines[place:]
+            break
+    else:
         return []
     stop = None if column == len(names) - 1 else column + 1  # a last column may run on
     rows, crowded = [f"{names[0]}\t{names[column]}"], 0

@@ -48,7 +48,7 @@ def read_strip(table: Table, options: ReadOptions) -> Recording | None:
     places, group = np.unique(x, return_inverse=True)
     heights = np.bincount(group, y) / np.bincount(group)
     times_s = np.arange(int(duration_s * STRIP_RATE_HZ + 1e-6) + 1) / STRIP_RATE_HZ
-    warnings = []
+    warnings = table.warnings()
     if backward := int((np.diff(x) < 0).sum()):
         warnings.append(f"Some points were out of order ({backward}), and were sorted.")
     if len(places) < len(x):

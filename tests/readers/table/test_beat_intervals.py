@@ -12,6 +12,7 @@ from tests.samples import simulated, write_recording
 _RANDOM = np.random.default_rng(4)
 RR = np.rint(810 + 35 * np.sin(np.arange(120) * 1.3) + _RANDOM.normal(0, 15, 120)).astype(int)
 ENDS = RR.cumsum()
+LABELS = ("normal", "ectopic")
 LATE = _RANDOM.integers(0, 900, 120)  # a strap sends once a second
 
 
@@ -25,7 +26,7 @@ def arrival(i, form="%Y-%m-%dT%H:%M:%S.%f"):
 
 def reported(form):
     """A row each second, with the intervals that ended in it."""
-    rows = (f"{s},74,{form(RR[ENDS // 1000 == s].tolist())}\n" for s in range(ENDS[-1] // 1000 + 1))
+    rows = (f"{s},74,{form(RR[s == ENDS // 1000].tolist())}\n" for s in range(ENDS[-1] // 1000 + 1))
     return "time,HR,RR\n" + "".join(rows)
 
 
@@ -63,7 +64,7 @@ LISTS = {
         "event,value,timestamp\n",
     ),
     "a list for each report": reported(lambda rr: f'"{rr}"'),
-    "cells for each report": reported(lambda rr: ",".join(map(str, rr))),
+    "cells for each report": "Lab 3\n" + reported(lambda rr: ",".join(map(str, rr))),
     "bars for each report": reported(lambda rr: "|".join(map(str, rr))),
     "a sketch": listed(lambda i, v: f"BPM: {60_000 // v} IBI: {v}"),
     "kubios results": listed(
@@ -180,3 +181,9 @@ def test_our_own_exports_open_again(tmp_path, name, lost):
     assert after.hrv.rmssd_ms == pytest.approx(before.hrv.rmssd_ms, abs=0.05)
     if name.endswith(".csv"):
         assert (after.markers, after.simulated) == (before.markers, True)
+
+
+def test_our_table_keeps_its_labels_under_a_title_and_retyped_names(read_text):
+    head = "Lab 3\n\nTime (s); Interval (ms); Rate (bpm); Quality; Label\ns;ms;bpm;;\n"
+    rows = listed(lambda i, v: f"{ENDS[i] / 1000}; {v}; 74; good; {LABELS[i == 7]}", head)
+    assert read_text(rows).beats.labels == tuple(LABELS[i == 7] for i in range(120))
