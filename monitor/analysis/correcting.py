@@ -166,7 +166,7 @@ def apply_corrections(found: Analysis, corrections: Corrections) -> Analysis:
     )
     if made := _describe(revised, revised.markers != found.markers):
         notes.append(f"Saved corrections are applied: {made}.")
-    return replace(revised, warnings=(*found.warnings, *notes))
+    return replace(revised, warnings=(*revised.warnings, *notes))
 
 
 def joined(stretches: Iterable[tuple[float, float]]) -> tuple[tuple[float, float], ...]:

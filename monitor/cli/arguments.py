@@ -3,6 +3,7 @@
 import argparse
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -12,6 +13,7 @@ from monitor.model.errors import UsageError
 from monitor.model.version import __version__
 
 if TYPE_CHECKING:
+    from monitor.dsp.choices import Choices
     from monitor.model.recording import ReadOptions
 
 SLOWEST_SPEED, FASTEST_SPEED = 0.25, 16.0
@@ -66,6 +68,13 @@ def read_options(arguments: argparse.Namespace) -> "ReadOptions":
     return ReadOptions(
         arguments.rate, arguments.column, arguments.motion, arguments.paper_speed, arguments.signal
     )
+
+
+def choices_of(arguments: argparse.Namespace) -> "Choices":
+    from monitor.dsp.choices import Choices
+
+    choices = Choices.of(arguments.signal, arguments.method, arguments.filters)
+    return replace(choices, intervals=arguments.intervals)
 
 
 def _build_parser() -> argparse.ArgumentParser:

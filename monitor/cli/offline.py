@@ -6,7 +6,6 @@ import shutil
 import sys
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from tqdm import tqdm
@@ -14,10 +13,9 @@ from tqdm import tqdm
 from monitor.analysis import whole
 from monitor.analysis.spans import between_markers, check_span, span_of
 from monitor.cli import result_csv
-from monitor.cli.arguments import read_options
+from monitor.cli.arguments import choices_of, read_options
 from monitor.cli.output import printable, tell
 from monitor.cli.summary import summary, table
-from monitor.dsp.choices import Choices
 from monitor.model.errors import MonitorError
 from monitor.model.results import Analysis
 from monitor.readers.formats import open_recording
@@ -57,7 +55,7 @@ def export(arguments: Namespace) -> int:
     path, options = arguments.file, read_options(arguments)
     check_span(arguments.start, arguments.end)
     exports.check_export(path, arguments.output)
-    result = whole.analyze_file(path, options, _choices(arguments))
+    result = whole.analyze_file(path, options, choices_of(arguments))
     result = span_of(result, arguments.start, arguments.end)
     source = open_recording(path, options)  # read again as it is written, to spare the memory
     written = exports.export(source, result, arguments.output, between_markers(result))
@@ -65,11 +63,6 @@ def export(arguments: Namespace) -> int:
         print(printable(note))
     print(printable(f"Wrote {', '.join(map(str, written))}"))
     return 0
-
-
-def _choices(arguments: Namespace) -> Choices:
-    choices = Choices.of(arguments.signal, arguments.method, arguments.filters)
-    return replace(choices, intervals=arguments.intervals)
 
 
 def _expand(paths: list[Path]) -> list[Path]:
@@ -83,7 +76,7 @@ def _expand(paths: list[Path]) -> list[Path]:
 
 
 def _analyze_each(paths: list[Path], arguments: Namespace) -> Iterator[tuple[Path, Analysis | str]]:
-    options, choices = read_options(arguments), _choices(arguments)
+    options, choices = read_options(arguments), choices_of(arguments)
     size = shutil.get_terminal_size()  # tqdm itself shows nothing where the size is unknown
     with tqdm(
         total=len(paths),

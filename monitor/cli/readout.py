@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 from monitor.cli.output import printable, tell
-from monitor.device.advice import MEASURING
+from monitor.device.advice import MEASURING, PUT_ON
 from monitor.device.protocol import BAUD
 from monitor.dsp.choices import Choices
 from monitor.live.follower import Follower
@@ -127,11 +127,14 @@ class ReadOut:
             return
         self._shown_second = int(reading.time_s)
         rate = "--" if reading.bpm is None else f"{reading.bpm:.0f}"
+        is_unknown = reading.quality == "no pulse" and not (
+            follower.stated_signal or follower.inferred
+        )
         parts = (
             f"{clock(reading.time_s):>7}  {rate:>3} bpm  {reading.quality}",
             "(simulated)" if follower.info.simulated else "",
             f"{follower.lost_samples:,} samples lost" if follower.lost_samples else "",
-            advice(follower.scope.signal, reading.quality),
+            PUT_ON if is_unknown else advice(follower.scope.signal, reading.quality),
         )
         self._write("  ".join(filter(None, parts)))
 

@@ -2,10 +2,9 @@
 
 from argparse import Namespace
 
-from monitor.cli.arguments import read_options
+from monitor.cli.arguments import choices_of, read_options
 from monitor.cli.output import tell
 from monitor.device.setting import choose_sensor
-from monitor.dsp.choices import Choices
 from monitor.gui.preflight import qt_problem
 from monitor.live.request import SourceRequest
 from monitor.model.errors import MonitorError
@@ -14,7 +13,7 @@ _DEMO_S = 15.0
 
 
 def watch(arguments: Namespace) -> int:
-    request, choices = _request(arguments), _choices(arguments)
+    request, choices = _request(arguments), choices_of(arguments)
     if problem := qt_problem():
         from monitor.cli.readout import ReadOut
 
@@ -40,7 +39,7 @@ def replay(arguments: Namespace) -> int:
     from monitor.gui.app import run_window
 
     return run_window(
-        _choices(arguments),
+        choices_of(arguments),
         lambda window: window.open_file(arguments.file, options, play_speed=arguments.speed),
     )
 
@@ -48,7 +47,7 @@ def replay(arguments: Namespace) -> int:
 def record(arguments: Namespace) -> int:
     from monitor.cli.readout import ReadOut
 
-    readout = ReadOut(_request(arguments), _choices(arguments))
+    readout = ReadOut(_request(arguments), choices_of(arguments))
     if (path := arguments.output) is not None:
         # The recorder checks too, but only once the board has answered.
         if path.exists() or path.is_symlink():
@@ -58,13 +57,9 @@ def record(arguments: Namespace) -> int:
     return readout.record(path, arguments.seconds)
 
 
-def _choices(arguments: Namespace) -> Choices:
-    return Choices.of(arguments.signal, arguments.method, arguments.filters)
-
-
 def _request(arguments: Namespace) -> SourceRequest:
     if arguments.demo:
-        sensor = choose_sensor(_choices(arguments).signal, arguments.sensor)
+        sensor = choose_sensor(choices_of(arguments).signal, arguments.sensor)
         return SourceRequest(demo=sensor, lsl=arguments.lsl)
     options = read_options(arguments)
     return SourceRequest(

@@ -10,6 +10,7 @@ _COARSE_HZ = 20.0  # below this, a beat's time is off by enough to show in HRV
 _PRINT_SAMPLES = "print the sensor's raw reading 25 or more times a second"
 
 MEASURING = "Measuring the sketch's pace."
+PUT_ON = "Put the sensor or the electrodes on, and wait a few seconds."
 DISCONNECTED = "The port is closed, so other programs can use it."
 LEADS_OFF = "The sketch says that a lead is off. Put the electrodes on; the monitor waits."
 ONLY_RATES = (
@@ -172,9 +173,9 @@ def newer_stream(version: int, known: int) -> str:
     )
 
 
-def fault(error: Exception) -> str:
+def fault(error: BaseException, doer: str, outcome: str) -> str:
     places = [f" in {Path(at.filename).name}:{at.lineno}" for at in extract_tb(error.__traceback__)]
     return (
-        f"Reading the board met a fault in this program ({error!r}{''.join(places[-1:])}) and has "
-        "started afresh. A recording goes on, with a gap. Please report this."
+        f"{doer} met a fault in this program ({error!r}{''.join(places[-1:])}) and has started "
+        f"afresh. {outcome} Please report this."
     )

@@ -13,19 +13,16 @@ from monitor.device.source import Event, Trouble
 from monitor.device.survey import Survey
 from monitor.device.timeline import Timeline
 from monitor.device.transcript import Transcript
+from monitor.device.undecided import PATIENCE_S, Undecided
 from monitor.lines.line_kinds import is_message
 from monitor.lines.packets.formats import find_framing
-from monitor.lines.splitter import LineSplitter, is_text
+from monitor.lines.splitter import LineSplitter
 from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Wanted
 from monitor.model.recording import ReadOptions
 
 _BLOCK_S = 0.03
 _POLL_S = 0.002
 _EARLY_S = 0.004  # wake this long before a check line is due, so as not to fall behind it
-_MIN_TEXT_LINES = 8  # fewer in a row can be chance, at a wrong baud rate
-_PLAIN_LINES = 110  # our sketch would have sent three check lines among these,
-_PLAIN_READS = 10  # or in as many reads
-_PATIENCE_S = 3.0  # for a board to boot, and for an identity line to come round
 _BINARY_READS = 16  # kept, in which to look for packets
 _SNIFFED_BYTES = 1024
 _SHOWN_PACKETS = 20  # of each read
@@ -54,9 +51,8 @@ class Decoder:
         self._device = device
         self._splitter = LineSplitter()
         self._leftovers = Leftovers(mid_stream)
-        self._after_junk = False
         self._ours_since_s: float | None = None
-        self._undecided: list[tuple[list[bytes], float]] = []
+        self._undecided = Undecided()
         self._binary: deque[Read] = deque(maxlen=_BINARY_READS)
 
     def push(self, data: bytes, now_s: float) -> list[Event]:
@@ -70,7 +66,7 @@ class Decoder:
         if self._ours_since_s is not None:
             events += self._push_ours(self._groups.flush(), now_s, ending=True)
         else:
-            if self._undecided and not self.survey.sees_garbage:
+            if self._undecided.reads and not self.survey.sees_garbage:
                 events += self._begin_text()
             events += self._foreign.end(self._splitter.unfinished, now_s)
         self.connect("")
@@ -157,10 +153,10 @@ class Decoder:
                 ]
         if rows is not None:
             return self._foreign.push(data, lines, now_s)
-        self._keep_undecided(lines, now_s)
-        return (
-            self._begin_text() if self._looks_plain(now_s) else self._foreign.push(b"", [], now_s)
-        )
+        self._undecided.keep(lines, now_s)
+        if self._undecided.looks_foreign(now_s):
+            return self._begin_text()
+        return self._foreign.push(b"", [], now_s)
 
     def _transcribe(self, data: bytes, lines: list[bytes]) -> None:
         rows, transcript = self._foreign.rows, self.transcript
@@ -188,8 +184,8 @@ class Decoder:
         if self._foreign.pacer.sampled_s is not None:  # the time axis was another sketch's
             self._timeline = Timeline(self.options.rate_hz)
         self._foreign = ForeignStream(self.options)
-        lines = [line for earlier, _ in self._undecided for line in earlier] + lines
-        self._ours_since_s, self._undecided = now_s, []
+        lines = [line for earlier, _ in self._undecided.reads for line in earlier] + lines
+        self._ours_since_s, self._undecided = now_s, Undecided()
         return events + self._push_ours(self._groups.push(lines, now_s), now_s)
 
     def _push_ours(self, pieces: list[Piece], now_s: float, ending: bool = False) -> list[Event]:
@@ -206,7 +202,7 @@ class Decoder:
                 identity.with_pulse,
             )
             self._timeline.describe(stated)
-        elif ending or now_s - self._ours_since_s > _PATIENCE_S:
+        elif ending or now_s - self._ours_since_s > PATIENCE_S:
             self._describe_unnamed(ending)
         if pieces:
             self._group_s = now_s
@@ -222,34 +218,13 @@ class Decoder:
             notes = (advice.rate_measured(None),)
             self._timeline.describe(Description(self._device, float(f"{rate_hz:.4g}"), None, notes))
 
-    def _keep_undecided(self, lines: list[bytes], now_s: float) -> None:
-        """Keep the lines from the first run of text on. What comes before is boot junk."""
-        count = sum(len(earlier) for earlier, _ in self._undecided)
-        kept: list[bytes] = []
-        for line in lines:
-            if count + len(kept) >= _MIN_TEXT_LINES or is_text(line):
-                kept.append(line)
-            else:
-                self._undecided, kept, count = [], [], 0
-                self._after_junk = True
-        if kept:
-            self._undecided.append((kept, now_s))
-
-    def _looks_plain(self, now_s: float) -> bool:
-        count = sum(len(lines) for lines, _ in self._undecided)
-        if count < _MIN_TEXT_LINES:
-            return False
-        waited_s = now_s - self._undecided[0][1]
-        flowing = len(self._undecided) >= _PLAIN_READS and waited_s > _PLAIN_READS * _BLOCK_S
-        return count >= _PLAIN_LINES or flowing or waited_s > _PATIENCE_S
-
     def _begin_foreign(self, rows: TextRows | PacketRows) -> None:
         self._foreign.begin(rows, self._device)
-        self._groups, self._undecided = GroupParser(), []
+        self._groups, self._undecided = GroupParser(), Undecided()
 
     def _begin_text(self) -> list[Event]:
-        reads = self._undecided
-        torn = self._leftovers.mid_stream and not self._after_junk
+        reads = self._undecided.reads
+        torn = self._leftovers.mid_stream and not self._undecided.after_junk
         self._begin_foreign(TextRows(self.options, torn))
         events: list[Event] = []
         for lines, at_s in reads:  # the port was being read all along

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from traceback import extract_tb
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from monitor.device import advice
 from monitor.device.source import Event, LinkStatus, StreamInfo
 from monitor.dsp.choices import Choices
 from monitor.model.block import Block, Signal
@@ -76,7 +75,9 @@ class Follower:
 
     def recover(self, error: BaseException) -> None:
         """Note a failure, and start afresh without the samples that may have caused it."""
-        self.fault = self.fault or _describe(error)
+        self.fault = self.fault or advice.fault(
+            error, "The analysis", "A recording is not affected."
+        )
         self._recent.clear()
         self._recent_count = 0
         if self.scope is not None:
@@ -160,11 +161,3 @@ class Follower:
         self.scope.clock_ratio = (self.info.true_rate_hz or rate_hz) / rate_hz
         for block in self._recent:
             self.scope.push(block.showing(self.choices.signal))
-
-
-def _describe(error: BaseException) -> str:
-    places = [f" in {Path(at.filename).name}:{at.lineno}" for at in extract_tb(error.__traceback__)]
-    return (
-        f"The analysis met a fault in this program ({error!r}{''.join(places[-1:])}) and has "
-        "started afresh. A recording is not affected. Please report this."
-    )

@@ -157,7 +157,8 @@ class Session:
         except MonitorError:
             raise
         except Exception as error:  # a thread that died unnoticed would end the recording
-            self.fault = self.fault or advice.fault(error)
+            outcome = "A recording goes on, with a gap."
+            self.fault = self.fault or advice.fault(error, "Reading the board", outcome)
             if self._board is not None:
                 self._board.restart()
             self._closing.wait(_AFTER_FAULT_S)

@@ -21,13 +21,16 @@ _NUMBER = re.compile(r"\d+(?:\.\d+)?")
 def interval_rows(text: Text, head: list[bytes]) -> Text:
     """The text itself, unless it is such a list. `head` has its first lines."""
     start = list(map(decode, head))
+    notes = ["Kubios analysed several samples, and the first is read."] * any(
+        "SAMPLE 2" in line for line in start
+    )
     if any(line.startswith(_POLAR_DATA) or _KUBIOS_DATA in line for line in start):
         rows = _section(text)
     elif _spread(start):
         rows = _spread(_all_lines(text))
     else:
         return text
-    return MemoryText(text.path, "\n".join([*rows, ""]).encode())
+    return MemoryText(text.path, "\n".join([*rows, ""]).encode(), *notes)
 
 
 def _all_lines(text: Text) -> list[str]:
@@ -42,7 +45,7 @@ def _section(text: Text) -> list[str]:
     lines = _all_lines(text)
     title = next(n for n, x in enumerate(lines) if x.startswith(_POLAR_DATA) or _KUBIOS_DATA in x)
     if _KUBIOS_DATA in lines[title]:
-        return lines[title + 1 :]
+        return _first_sample(lines[title + 1 :])
     if _POLAR_INTERVALS not in map(str.strip, lines[:title]):
         raise MonitorError(
             f"{text.path} holds heart rates, and no beat intervals. Record in the R-R mode."
@@ -50,12 +53,28 @@ def _section(text: Text) -> list[str]:
     return ["RR (ms)", *lines[title + 1 :]]
 
 
+def _first_sample(lines: list[str]) -> list[str]:
+    """Kubios puts each analysed stretch's times, intervals and spectra side by side."""
+    for place, line in enumerate(lines[:_TITLE_LINES]):
+        separator, _, column = _heading(line)
+        if column:
+            rows = (split(row, separator)[column - 1 : column + 1] for row in lines[place + 2 :])
+            return ["time\tRR", *("\t".join(row) for row in rows if "".join(row).strip())]
+    return lines
+
+
+def _heading(line: str) -> tuple[str, list[str], int]:
+    """A line's separator and cells, and which names the intervals. 0 if none or the first does."""
+    separator = max(",;\t", key=line.count)
+    names = [name.strip() for name in split(line[:MAX_ROW_LENGTH].rstrip(separator), separator)]
+    named = (n for n, name in enumerate(names) if naming.is_interval(name) and name != "RR Data")
+    return separator, names, next(named, 0)
+
+
 def _spread(lines: list[str]) -> list[str]:
     """A chest strap reports once a second, with all the intervals since. Else nothing."""
-    for place, line in enumerate(line[:MAX_ROW_LENGTH] for line in lines[:_TITLE_LINES]):
-        separator = max(",;\t", key=line.count)
-        names = split(line.rstrip(separator), separator)
-        column = next((n for n, name in enumerate(names) if naming.is_interval(name)), None)
+    for place, line in enumerate(lines[:_TITLE_LINES]):
+        separator, names, column = _heading(line)
         if column and not any(map(naming.signal_named, names)):
             lines = lines[place:]
             break

@@ -5,6 +5,7 @@ import pytest
 
 import monitor
 from monitor.dsp.choices import Choices
+from monitor.dsp.rhythm.hrv import describe_left_out
 from monitor.model.errors import MonitorError
 from monitor.model.recording import ReadOptions
 from monitor.review.document import open_document
@@ -49,6 +50,12 @@ def test_saved_corrections_are_used_and_said_but_not_live(pulse):
     assert monitor.analyze(monitor.read(pulse)).to_dict() == after.to_dict()
     assert monitor.analyze(pulse, live=True).beats_added == 0
     assert "not used" in monitor.analyze(pulse, method="spectral").warnings[-1]
+
+
+def test_the_notes_describe_the_corrected_figures(pulse):
+    add_beat(opened(pulse), monitor.analyze(pulse).beat_times_s[20] + 0.3)
+    result = monitor.analyze(pulse)
+    assert describe_left_out(result.hrv) in result.warnings
 
 
 def test_each_channel_keeps_its_own_corrections(both):

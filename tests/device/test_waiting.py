@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from monitor.device import advice
+from monitor.device import advice, protocol
 from monitor.device.bauds import USUAL_BAUDS
 from monitor.device.board import Board
 from tests.device.fake_port import sketch_chunks
@@ -84,6 +84,16 @@ def test_it_waits_and_says_what_is_arriving(desk, before, cause):
     assert_array_equal(desk.samples[-780:], [int(data) for _, data in chunks[-780:]])
     said = ["Place your finger on the MAX30102"] * (cause == "foreign text")
     assert board.transcript.messages == said
+
+
+@pytest.mark.parametrize("before_s", [0, 3])
+def test_a_fault_of_our_own_sketchs_sensor_is_all_that_is_said(desk, before_s):
+    fault = protocol.fault_line(protocol.Fault("sensor-missing")) + b"\r\n"
+    faults = sketch((30, 1, lambda _: fault), start_s=before_s)
+    plugged(desk, [*(sketch_chunks(pulse(1000 * before_s)) if before_s else ()), *faults])
+    desk.run(Board(), 30)
+    (message,) = {status.message for status in desk.statuses} - {""}
+    assert "MAX30102 does not answer" in message == desk.status.message
 
 
 def test_a_prompt_at_another_speed_is_shown_after_one_more_reset(desk):

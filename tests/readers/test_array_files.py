@@ -185,3 +185,12 @@ def test_damage_gives_samples_or_a_message(tmp_path, suffix):
 def test_the_open_dialog_lists_every_format():
     everything = dialog_filter().split(";;")[0]
     assert all(f"*{suffix}" in everything for entry in FORMATS for suffix in entry.suffixes)
+
+
+def test_an_array_may_start_with_a_long_gap_but_needs_some_samples(tmp_path):
+    gap = np.full(25_000, np.nan)
+    np.save(tmp_path / "a.npy", np.append(gap, ECG))
+    assert_array_equal(monitor.read(tmp_path / "a.npy", rate_hz=100).samples[25_000:], ECG)
+    np.save(tmp_path / "b.npy", gap)
+    with pytest.raises(MonitorError, match="only NaN"):
+        monitor.read(tmp_path / "b.npy", rate_hz=100)

@@ -41,7 +41,10 @@ class ArrayTable(Table):
         self.stated_rates_hz = header.rates_hz
         self._arrays, self._length = arrays, len(arrays[0])
         self._done = 0
-        self.head = self._values(0, JUDGED_ROWS)
+        heads = (self._values(n, JUDGED_ROWS) for n in range(0, self._length, JUDGED_ROWS))
+        self.head = next((x for x in heads if np.isfinite(x).any()), np.empty(0))
+        if not len(self.head):
+            raise MonitorError(f"{path} holds no numbers, only NaN. Save it with its samples.")
         self.columns = Columns(header.names, self.head, [], may_wrap=False)
 
     @property

@@ -20,6 +20,7 @@ from monitor.readers.table.time_column import UNIT_NAMES
 MAX_ROWS = 20_000_000  # a day of ECG rows, a few of which carry an interval
 MAX_BEATS = 2_000_000  # two weeks
 MAX_SPAN_S = 30 * 86_400.0
+_EVEN = 0.01  # of a step
 LEAST_GAP_S = 0.25  # no beat fits into less
 
 
@@ -61,6 +62,7 @@ def read_intervals(table: Table, options: ReadOptions) -> Recording | None:
         beats=beats,
         chosen=(table.columns.titles[column],),
         assumptions=(
+            *table.assumptions,
             f"The numbers{where} are read as beat {'times' if are_times else 'intervals'}, in "
             f"{UNIT_NAMES[unit_s]}." + " If they are a waveform, give --rate." * (not is_named),
         ),
@@ -138,15 +140,18 @@ def _row_times_s(table: Table, values: Floats, column: int, intervals_s: Floats)
         usable = np.isfinite(steps + intervals_s[1:])
         if usable.sum() < MIN_INTERVALS - 1:
             continue
-        for unit_s in (1.0, 1e-3, 1e-6, 1e-9, 60.0):
+        usual = np.median(steps[usable])
+        is_even = (np.abs(steps[usable] - usual) <= _EVEN * usual).mean() > 0.99
+        if is_even and clock not in table.columns.stamp_columns:
+            continue  # an index, or a waveform's clock, which would fit any level in some unit
+        name = table.columns.names[clock]
+        stated_s = naming.time_unit_s(name) if naming.is_time(name) else None
+        for unit_s in (stated_s,) if stated_s else (1.0, 1e-3, 1e-6, 1e-9):
             # A few rows together, since a computer stamps several beats at once.
             misses_s = np.convolve((steps * unit_s - intervals_s[1:])[usable], np.ones(8) / 8)
             share = float(np.median(np.abs(misses_s)) / np.nanmedian(intervals_s))
             exact = (np.abs(steps * unit_s - intervals_s[1:]) < 0.005).mean() > 0.5
-            is_index = (steps == 1).mean() > 0.99 and unit_s == 1
-            if (share < 0.15 or exact) and not (
-                is_index and clock not in table.columns.stamp_columns
-            ):
+            if share < 0.15 or exact:
                 is_sum = exact and abs(np.nansum(steps * unit_s - intervals_s[1:])) < LEAST_GAP_S
                 fits.append((is_sum, not exact, share, clock, unit_s))
     if not fits:

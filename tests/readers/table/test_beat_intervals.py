@@ -143,6 +143,15 @@ def test_naming_the_intervals_is_suggested_unless_a_heartbeat_shows(read_text):
         read_text(lines(lambda i, v: f"{v}"))
 
 
+@pytest.mark.parametrize(("head", "step"), [("Time [s],V\n", 0.008), ("t,V\n", 500)])
+def test_a_waveform_whose_level_equals_its_time_step_is_no_list(read_text, head, step):
+    volts = 0.5 + (ECG - ECG.mean()) / 4000
+    assert (
+        read_text(lines(lambda i, v: f"{i * step:g},{v:.4f}", head, np.tile(volts, 4))).beats
+        is None
+    )
+
+
 def test_a_rate_makes_bare_numbers_a_waveform(read_text):
     assert read_text(LISTS["milliseconds"], 100).beats is None
     assert read_text(LISTS["named"], 100).beats is not None
