@@ -35,7 +35,7 @@ def read(
     paper_speed_mm_s: float | None = None,
     signal: Wanted | None = None,
 ) -> Recording:
-    """Read a recording of ours, another tool's text or xlsx file, or an EDF or WFDB record.
+    """Read a recording of ours, or another tool's file in any format of docs/formats.md.
 
     `rate_hz` overrides the file's sampling rate. `column` and `motion` take names, or numbers
     from 1. `paper_speed_mm_s` reads a digitized strip's x as millimetres. `signal` chooses

@@ -79,9 +79,8 @@ class ReadOut:
                     continue
                 if follower.scope is None or (take and not take.has_samples):
                     if time.monotonic() - opened_s > _FIRST_SAMPLE_S:
-                        raise MonitorError(
-                            f"No sample came within a minute. {follower.status.message}".strip()
-                        )
+                        cause = "".join(follower.status.message.partition(". ")[:2])
+                        raise MonitorError(f"No sample came within a minute. {cause}".strip())
                     continue
                 started_s = started_s or time.monotonic()
                 done = take.is_complete if take else follower.scope.now_s >= seconds
