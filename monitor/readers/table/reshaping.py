@@ -171,7 +171,11 @@ def _from_json(text: Text) -> Text | None:
 
 
 def _json_items(key: str, value: Any) -> Iterator[tuple[str, Any]]:  # noqa: ANN401
-    if isinstance(value, dict):
+    if (
+        isinstance(value, dict) and len(value) > MAX_COLUMNS
+    ):  # rows under keys, as Firebase has them
+        yield key, list(value.values())
+    elif isinstance(value, dict):
         for inner_key, inner in value.items():
             yield from _json_items(" ".join(inner_key.split()), inner)
     else:

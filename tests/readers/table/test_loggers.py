@@ -1,5 +1,6 @@
 """Imitations of what phone apps, oximeters and watches save."""
 
+import json
 import re
 
 import numpy as np
@@ -85,6 +86,9 @@ LOGGERS = {
     "packets in a cell": packets(lambda n, ms, x: f'{ms},"{x}"', head="millis,samples\n"),
     "long packets in a cell": packets(
         lambda n, ms, x: f'{clock(ms // 10, "%Y-%m-%d %H:%M:%S.%f")},"{x}"', (60,), "at,ppg\n"
+    ),
+    "rows under keys": json.dumps(
+        {f"-N{i}": {"ms": i * 10, "ir": v} for i, v in enumerate(VALUES)}
     ),
     "all in one cell": f'date,type,frequency,signal\n"2024-03-01 10:15",1,100,"{joined(VALUES)}"',
     "all between semicolons": f"frequency;signal;note\nHz;µV;\n100;{joined(VALUES)};none\n",
