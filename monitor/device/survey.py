@@ -18,13 +18,16 @@ _SAMPLE_BYTES = 200
 _STRANGE_SHARE = 0.2
 _STRANGE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffd]")
 _LINE_END = re.compile(rb"[\r\n]")
-_TEXT_LIKE = re.compile(rb"\d[ ,;\t]|[a-z]{3} |\.{3}|[-=*#]{8}")
+_TEXT_LIKE = re.compile(rb"\d[ ,;\t]|[a-z]{3} |\.{3}|[-=*#!]{8}")
 _APART_S = 0.1
 _GARBLED_READS = 3  # this far apart. A boot loader's junk comes in one or two
 _UNENDED_BYTES = 48  # so many without a line end are suspect, even if most are printable
 _RATES_BPM = (30, 250)
 _MAX_CHANGES_HZ = 4.0  # a rate changes once a beat at most
 _FEWEST_CHANGES = 3
+_REQUEST = re.compile(rb"finger|wait|start|calibrat|electrode", re.IGNORECASE)
+
+_Read = tuple[float, int, list[bytes]]  # when, how many lines, and the last of them
 
 
 class Survey:
@@ -36,7 +39,7 @@ class Survey:
         self.sees_garbage = False  # the latest bytes are mostly no text, as at a wrong baud rate
         self._latest = b""
         self._garbled_s: list[float] = []  # of reads since the last readable one
-        self._reads: deque[tuple[float, int, list[bytes]]] = deque(maxlen=_KEPT_READS)
+        self._reads: deque[_Read] = deque(maxlen=_KEPT_READS)
 
     def push(self, data: bytes, lines: list[bytes], now_s: float) -> None:
         if not data:
@@ -82,12 +85,28 @@ class Survey:
             and (has_rate or max(numbers) < _RATES_BPM[0])
             and (is_stepping or lines_hz < SLOWEST_HZ)
         ):
-            return Trouble("no waveform", advice.ONLY_RATES, is_final=has_rate)
+            return Trouble(
+                "no waveform", advice.ONLY_RATES, is_final=has_rate and not _asks(values)
+            )
         if lines_hz < SLOWEST_HZ:
-            return Trouble("no waveform", advice.too_slow(lines_hz), is_final=changes > 1)
+            return _too_slow(valued, lines_hz, now_s)
         if has_rate and is_stepping and changes >= _FEWEST_CHANGES:
             return Trouble("no waveform", advice.MAYBE_RATES)
         return None
+
+
+def _too_slow(reads: list[_Read], lines_hz: float, now_s: float) -> Trouble | None:
+    """A sketch may idle slowly, so the latest second may be the start of its samples."""
+    earlier = [read for read in reads if now_s - read[0] > 1]
+    if sum(count for _, count, _ in reads[len(earlier) :]) >= SLOWEST_HZ:
+        return None
+    values = [line for _, _, lines in earlier for line in lines]
+    changes = sum(a != b for a, b in pairwise(filter(has_value, values)))
+    return Trouble("no waveform", advice.too_slow(lines_hz), changes > 1 and not _asks(values))
+
+
+def _asks(lines: list[bytes]) -> bool:
+    return any(map(_REQUEST.search, lines))
 
 
 def _is_garbage(data: bytes) -> bool:

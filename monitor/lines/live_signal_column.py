@@ -15,7 +15,7 @@ from monitor.model.recording import ReadOptions
 CHOOSE_ROWS = 32  # enough to show which column is a waveform
 MAX_HELD_ROWS = 256
 MAX_SEARCHED_ROWS = 1 << 15
-REVIEW_ROWS = 512  # a column that is this long without life gives way to one that has some
+_LOOKS_TO_LEAVE_A_NAME = 2  # one look may miss the heart in the named column by chance
 
 
 class LiveColumns:
@@ -43,6 +43,7 @@ class LiveColumns:
         self._clock: int | None = None
         self._held = self._recent = np.empty((0, len(names)))
         self._held_off, self._held_s = np.empty(0, bool), np.empty(0)
+        self._columns = self._judged(self._held)  # as they were when the choice was made
         self.choose(options)
 
     @property
@@ -54,6 +55,7 @@ class LiveColumns:
         self._is_open = len(self.names) > 1 and not options.columns
         self._search: HeartSearch | None = HeartSearch() if self._is_open else None
         self._candidates: list[int] = []
+        self._looks_left = 0
         self._choice: Choice | None = None
 
     def push(self, values: Floats, lead_off: Bools, at_s: Floats) -> Block:
@@ -62,8 +64,8 @@ class LiveColumns:
         if self._search is not None:
             self._search.add(values, at_s)
         if self._choice and not self._choice.is_guess:
-            if self._is_open:
-                self._review(values, self._choice)
+            if (searched := self._searched(self._choice, self._poll())) is not self._choice:
+                self._adopt(self._columns, searched)
             return self._block(self._choice, values, lead_off, at_s)
         self._held = np.vstack([self._held, values])
         self._held_off, self._held_s = (
@@ -175,18 +177,20 @@ class LiveColumns:
         return is_named and not self._options.columns and not columns.is_alive(column)
 
     def _begin_search(self, columns: Columns, choice: Choice) -> bool:
+        """Whether the first samples should wait for its first look."""
         if self._search is None or choice.is_guess:
             return False
         pool = self._pool(columns, choice)
         rivals = [n for n in pool if n not in choice.signals]
         is_clear = choice.wrapped or not (rivals or self._options.signal == "both")
-        if is_clear or all(map(columns.is_named, choice.signals)):
+        is_named = all(map(columns.is_named, choice.signals))
+        if is_clear or (is_named and choice.with_pulse):
             self._search = None
             return False
         self._candidates = [*choice.signals, *rivals]
-        return len(choice.signals) > 1 or any(
-            columns.is_alive(n) and not columns.is_noise(n) for n in rivals
-        )
+        self._looks_left = _LOOKS_TO_LEAVE_A_NAME if is_named else 1
+        is_contested = any(columns.is_alive(n) and not columns.is_noise(n) for n in rivals)
+        return not is_named and (choice.with_pulse or is_contested)
 
     def _poll(self, final: bool = False) -> dict[int, Signal] | None:
         search, candidates = self._search, self._candidates
@@ -202,32 +206,17 @@ class LiveColumns:
             self._search = None if is_settled else self._search
             return replace(choice, signals=_pair(self._candidates, kinds))
         hearts = [n for n, kind in kinds.items() if wanted in (None, kind)]
-        if not hearts:
+        self._looks_left -= bool(hearts)
+        if not hearts or (self._looks_left and hearts[0] not in choice.signals):
             return choice
         self._search, self._is_open = None, False
         return replace(choice, signals=(hearts[0],))
-
-    def _review(self, values: Floats, current: Choice) -> None:
-        self._recent = np.vstack([self._recent, values])
-        if (searched := self._searched(current, self._poll())) is not current:
-            self._adopt(self._judged(self._recent), searched)
-        if len(self._recent) < REVIEW_ROWS:
-            return
-        columns = self._judged(self._recent)
-        self._recent = self._recent[-CHOOSE_ROWS:]
-        is_single = self._is_open and len(current.signals) == 1
-        if is_single and {*current.signals, *current.motion} <= set(columns.numeric):
-            choice = self._likeliest(columns)
-            column = current.signals[0]
-            is_poor = not columns.is_alive(column) or columns.is_noise(column)
-            if is_poor and not choice.is_guess and not columns.is_noise(choice.signals[0]):
-                self._adopt(columns, choice)
 
     def _adopt(self, columns: Columns, choice: Choice) -> None:
         if self._choice is None:
             clocks = [n for n in columns.clocks if n not in choice.signals]
             self._clock = min(clocks, key=lambda n: self._clock_rank(columns, n), default=None)
-        self._choice = choice
+        self._columns, self._choice = columns, choice
         self.chosen = tuple(columns.titles[n] for n in choice.signals)
         is_plain = len(self.names) == 1 or self._options.columns
         self.assumptions = () if is_plain else (columns.explain(choice),)

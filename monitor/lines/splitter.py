@@ -7,6 +7,7 @@ JUNK = b"?"  # stands for a line that cannot be a sample
 
 _ENDLESS_BYTES = 512  # numbers that run on for this long have no line ends between them
 _NUMBERS = re.compile(rb"[-+.\d ,;\t]+")
+_UNENDED_MARKS = re.compile(rb"(?<![^\r\n])!{8,}+(?=\Z|\d)")  # lead-off, printed with print()
 _SEPARATORS = bytes.maketrans(b" ,;\t", b"\n\n\n\n")
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1a\x1c-\x1f\x7f\ufffd]")
 
@@ -20,6 +21,8 @@ class LineSplitter:
 
     def push(self, data: bytes) -> list[bytes]:
         data = self.unfinished + data
+        if b"!!" in data:
+            data = _UNENDED_MARKS.sub(lambda marks: b"!\n" * len(marks[0]), data)
         if self._endless:
             data = data.translate(_SEPARATORS)
         *lines, self.unfinished = data.replace(b"\r", b"\n").split(b"\n")

@@ -188,4 +188,4 @@ class Session:
             if self._take is not None:
                 self._take.begin_file(info, self._signal, held / info.rate_hz)
         elif self._take is not None:
-            self._take.note_rate(info)
+            self._take.note_changes(info)

@@ -27,6 +27,7 @@ class Take:
         self._problem: str | None = None
         self._ended = False
         self._noted: Signal | None = None
+        self._assumed: set[str] = set()
         self._position = 0
         self._markers: deque[tuple[int, str]] = deque()  # those ahead of the samples
         self._last = Block(np.empty(0))
@@ -70,12 +71,19 @@ class Take:
             self._problem = str(error)
             self._may_sleep.set()
             return
-        self._noted = None
-        self.note_rate(stream)
+        self._noted, self._assumed = None, set(stream.assumptions)
+        self.note_changes(stream)
 
-    def note_rate(self, stream: StreamInfo) -> None:
-        if self.recorder is not None and stream.true_rate_hz is not None:
+    def note_changes(self, stream: StreamInfo) -> None:
+        """Such as a better measure of the rate, or another column that has the heart."""
+        if self.recorder is None:
+            return
+        if stream.true_rate_hz is not None:
             self.recorder.set_true_rate(stream.true_rate_hz)
+        for text in stream.assumptions:
+            if text not in self._assumed:
+                self._assumed.add(text)
+                self.recorder.assume(text)
 
     def note_inferred(self, signal: Signal) -> None:
         if self.recorder is not None and signal != self._noted:

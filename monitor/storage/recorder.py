@@ -101,6 +101,10 @@ class Recorder:
         """Store the kind of signal that was inferred, where the board stated none."""
         self._send(note("inferred_signal", signal))
 
+    def assume(self, text: str) -> None:
+        """Store something that is assumed from the next sample on."""
+        self._send(text_note("assumption", f"From {self.duration_s:.1f} s on: {text}"))
+
     def finish(self) -> None:
         """Take nothing more, and write the rest in the background."""
         if not self._closing.is_set():

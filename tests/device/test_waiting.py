@@ -69,6 +69,7 @@ def test_an_unusual_speed_is_given_up_on(desk):
         ((12, 1, None), "silent"),
         ((12, 2, lambda _: b"Place your finger on the MAX30102\r\n"), "foreign text"),
         ((12, 200, lead_off), "leads off"),
+        ((12, 900, lambda _: b"!"), "leads off"),
         ((11, 2, lambda _: b"0\r\n"), "no waveform"),
     ],
 )
@@ -94,6 +95,15 @@ def test_a_fault_of_our_own_sketchs_sensor_is_all_that_is_said(desk, before_s):
     desk.run(Board(), 30)
     (message,) = {status.message for status in desk.statuses} - {""}
     assert "MAX30102 does not answer" in message == desk.status.message
+
+
+@pytest.mark.parametrize(
+    "idle", [lambda _: b"BPM: 0\n", lambda at_s: b"IR=%d No finger?\n" % (900 + at_s)]
+)
+def test_a_sketch_that_idles_slowly_for_long_is_not_given_up_on(desk, idle):
+    plugged(desk, sketch((20, 1, idle), (5, 25, ppg)))
+    assert desk.run(Board(), 26).state == "streaming"
+    assert "failed" not in [status.state for status in desk.statuses]
 
 
 def test_a_prompt_at_another_speed_is_shown_after_one_more_reset(desk):

@@ -125,3 +125,13 @@ def test_the_computer_stays_awake_for_as_long_as_it_records(rig, monkeypatch):
     assert not ended.is_set()
     rig.session.stop_recording()
     assert ended.wait(30)
+
+
+@pytest.mark.parametrize("dead", [lambda _: 1023, lambda at_s: 500 + 90 * np.sin(at_s)])
+def test_a_named_column_without_a_heart_gives_way_and_the_recording_says_so(rig, dead):
+    rig.plug(chunks := sketch((20, 50, lambda at_s: b"ecg:%d,A1:%s" % (dead(at_s), ppg(at_s)))))
+    rig.session.start_recording(rig.path)
+    rig.run(BOOT_S + 20.1)
+    saved = rig.saved()
+    assert_array_equal(saved.samples[-100:], [int(d.split(b":")[-1]) for _, d in chunks[-100:]])
+    assert "s on: The signal is taken from column 2 (A1)" in " ".join(saved.assumptions)

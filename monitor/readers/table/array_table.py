@@ -64,7 +64,7 @@ class ArrayTable(Table):
     def _values(self, start: int, count: int) -> Floats:
         with np.errstate(all="ignore"):
             values = np.column_stack([x[start : start + count].astype(float) for x in self._arrays])
-            values[np.abs(values) > MAX_VALUE] = np.nan
+            values[~(np.abs(values) <= MAX_VALUE)] = np.nan  # also a NaN that makes numpy warn
         return values
 
 
