@@ -2,14 +2,7 @@
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import (
-    QLineEdit,
-    QProgressBar,
-    QPushButton,
-    QStackedWidget,
-    QTabBar,
-    QWidget,
-)
+from PySide6.QtWidgets import QProgressBar, QPushButton, QStackedWidget, QTabBar, QWidget
 
 from monitor.gui.actions import Actions
 from monitor.gui.panels.banner import Banner
@@ -24,7 +17,7 @@ from monitor.gui.panels.welcome import Welcome
 from monitor.gui.plots.spectrum import SpectrumCard
 from monitor.gui.plots.trend import Spectrogram, Trend
 from monitor.gui.theme import LIGHT, Theme
-from monitor.gui.widgets import SPACING, Card, Label, button, column, panel, row, scrolling
+from monitor.gui.widgets import SPACING, Card, Label, NameBox, button, column, panel, row, scrolling
 
 TREND_TAB, HRV_TAB, SPECTROGRAM_TAB, ARRIVAL_TAB, STRETCHES_TAB = range(5)
 _TAB_UNITS = {
@@ -45,7 +38,7 @@ class Dashboard(QWidget):
         self.link = Label(scale=1.1, bold=True).verbatim().shrinkable()
         self.details = Label(tone="muted").shrinkable()  # for the status line
         self.saving = Label(tone="muted").verbatim().yielding()
-        self.marker_name = QLineEdit(placeholderText="Marker name", maxLength=200)
+        self.marker_name = NameBox(placeholderText="Marker name", maxLength=200)
         self.marker_name.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.marker_name.setFixedWidth(150)
         self.marker_name.setObjectName("marker")

@@ -17,10 +17,6 @@ class Viewport:
     def shown_s(self) -> tuple[float, float]:
         return self.start_s, self.start_s + self.span_s
 
-    @property
-    def summarised_s(self) -> tuple[float, float]:
-        return self.selection_s or (0.0, self.duration_s)
-
     def seek(self, time_s: float, centre: bool = True) -> None:
         self.cursor_s = self._inside(time_s)
         if centre or not self.start_s <= self.cursor_s <= self.start_s + self.span_s:

@@ -23,9 +23,10 @@ def summary_lines(span: Analysis, whole: Analysis) -> list[str]:
         lines = ["Too few good beats for a rate" if beats else "No trustworthy pulse"]
     else:
         lines = [f"Mean {bpm:.1f} bpm" + f", {beats:,} beat{'s' * (beats > 1)}" * (beats > 0)]
-        if beatless_s:
-            share = f" for {beatless_s:,} of {rated_s:,} s" * int(beatless_s < rated_s)
-            lines.append(f"From the spectrum alone{share}")
+        if 0 < beatless_s < rated_s:
+            lines.append(f"{np.clip(beatless_s / rated_s, 0.01, 0.99):.0%} from the spectrum alone")
+        elif beatless_s:
+            lines.append("From the spectrum alone")
     if span.pulse_arrival_ms is not None:
         lines.append(f"Pulse arrival {span.pulse_arrival_ms:.0f} ms")
     if span.breaths_per_min is not None:

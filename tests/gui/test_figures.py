@@ -68,7 +68,7 @@ def test_a_review_says_where_the_rate_is_from_the_spectrum_alone(window, opened,
     assert "spectrum" not in dashboard.rate.hint.text()
     document.analysis = replace(document.analysis, second_without_beats=seconds >= 20)
     window.review.redraw()
-    assert "From the spectrum alone for 10 of" in dashboard.rate.hint.text()
+    assert re.search(r"3\d% from the spectrum alone", dashboard.rate.hint.text())
     marked = dashboard.overview.beatless
     assert marked.xData[np.isfinite(marked.yData)].tolist() == list(range(21, 31))
     for time_s, said in ((15, False), (25, True)):

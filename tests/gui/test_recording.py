@@ -5,6 +5,7 @@ import sys
 
 import numpy as np
 import pytest
+from PySide6.QtCore import Qt
 
 import monitor
 from monitor.device import clock
@@ -98,3 +99,15 @@ def test_a_failure_in_drawing_is_told_once_and_costs_the_recording_nothing(
     path = window.live.session.recorder.path
     window.close()
     assert np.array_equal(monitor.read(path).samples, PULSE)
+
+
+def test_a_second_marker_s_name_replaces_the_first_in_the_box(window, connect, qtbot):
+    board, box = connect(), window.dashboard.marker_name
+    board.begin("ppg")
+    board.settle()
+    window.acts.record.trigger()
+    for name in ("sitting", "stood up"):
+        qtbot.mouseClick(box, Qt.MouseButton.LeftButton)
+        qtbot.wait(1)
+        qtbot.keyClicks(box, name + "\r")
+    assert [marker.text for marker in window.live.controls.markers] == ["sitting", "stood up"]
