@@ -46,7 +46,8 @@ def run_window(choices: Choices, begin: Callable[[MainWindow], None]) -> int:
     window = MainWindow(choices)
     window.show()
     app.processEvents()
-    threading.Thread(target=_load_the_rest).start()
+    window.live.loader = threading.Thread(target=_load_the_rest)
+    window.live.loader.start()
     outlive_failures(window)
     begin(window)
 

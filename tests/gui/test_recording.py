@@ -2,6 +2,7 @@
 
 import errno
 import sys
+import threading
 
 import numpy as np
 import pytest
@@ -111,3 +112,17 @@ def test_a_second_marker_s_name_replaces_the_first_in_the_box(window, connect, q
         qtbot.wait(1)
         qtbot.keyClicks(box, name + "\r")
     assert [marker.text for marker in window.live.controls.markers] == ["sitting", "stood up"]
+
+
+def test_the_window_answers_while_its_libraries_load_and_then_catches_up(window, connect, until):
+    loaded = threading.Event()
+    window.live.loader = threading.Thread(target=loaded.wait, daemon=True)
+    window.live.loader.start()
+    board = connect()
+    board.begin("ppg")
+    board.stream(simulated(seconds=12)[0])
+    board.settle()
+    assert window.dashboard.welcome.title.text() == "Looking for the board"
+    loaded.set()
+    until(lambda: window.dashboard.rate.number.text().isdigit())
+    assert window.live.follower.scope.now_s == 12

@@ -1,5 +1,6 @@
 """The window while it listens to a board: runs the session, and decides when to draw."""
 
+import threading
 import time
 from dataclasses import replace
 
@@ -21,6 +22,7 @@ from monitor.live.session import Session
 
 _SHORTEST_FRAME_S = 0.02  # a source that comes faster than real time must not flood the screen
 _PANELS_AFTER_MS = 8  # the other panels wait until the waveform is on the screen
+_LOADED_POLL_MS = 50
 _NARROWEST_S = 2.0
 _STALE_S = 2.0  # a rate is not shown for longer than this without new samples
 
@@ -38,6 +40,7 @@ class LiveMode(QObject):
         self.follower = Follower(Choices())
         self.request = SourceRequest()  # with all that the user has chosen for this source
         self.controls = RecordingControls(dashboard, actions, preferences)
+        self.loader: threading.Thread | None = None  # of the libraries that the analysis needs
         self.in_front = True
         self.paused = False
         self._panels = LivePanels(dashboard, actions, view)
@@ -125,6 +128,9 @@ class LiveMode(QObject):
     def refresh(self) -> None:
         session, follower = self.session, self.follower
         if session is None:
+            return
+        if self.loader is not None and self.loader.is_alive():  # to wait would freeze the window
+            QTimer.singleShot(_LOADED_POLL_MS, self, self.refresh)
             return
         if follower.catch_up(session):
             self._heard_s = time.monotonic()
