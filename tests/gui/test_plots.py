@@ -10,6 +10,7 @@ from monitor.gui.dialogs import shortcuts_dialog
 from monitor.gui.plots.base import ValueAxis
 from monitor.gui.plots.paper import Paper
 from monitor.gui.theme import LIGHT
+from monitor.model.block import Block
 from tests.samples import simulated, write_recording
 
 
@@ -143,3 +144,22 @@ def test_the_live_window_fits_a_laptop_at_150_percent(window, connect, on_screen
 def test_a_value_axis_keeps_its_labels_a_line_apart(qapp, pixels, span):
     step = ValueAxis("left").tickSpacing(*span, pixels)[0][0]
     assert 16 <= pixels * step / (span[1] - span[0]) <= max(40, pixels / 2)
+
+
+def test_samples_that_come_between_a_frame_and_its_painting_leave_no_break(window, connect):
+    samples, board = simulated(seconds=12)[0], connect()
+    board.begin("ppg")
+    board.stream(samples[:2500])
+    board.settle()
+    scope, strip = window.live.follower.scope, window.dashboard.waveform.lanes[0].strip
+    window.view.play(scope, 8.0, (), afresh=True)
+    scope.push(Block(samples[2500:2520].astype(float)))
+    strip.grab()
+    window.dashboard.waveform.scroll_to(scope.now_s)
+    image = strip.grab().toImage()
+    inked = [
+        any(image.pixelColor(x, y).lightness() < 200 for y in range(image.height()))
+        for x in range(image.width() - 80, image.width())
+    ]
+    assert inked[0]
+    assert inked == sorted(inked, reverse=True)

@@ -41,6 +41,7 @@ class Strip(QWidget):
         self._fitted: object = None  # the size and scaling that the canvas was made for
         self._origin = 0  # the canvas's left edge, in device pixels from the stream's start
         self._changed_s = -math.inf  # from here on, the canvas may be out of date
+        self._complete_s = -math.inf  # up to here, every curve is known
         self._ahead = False  # of the last frame, so that the streams have to be asked
 
     def set_theme(self, theme: Theme) -> None:
@@ -75,6 +76,9 @@ class Strip(QWidget):
     def scroll_to(self, end_s: float) -> None:
         """Go on with the last frame's streams, which is far less work than a new frame."""
         self._end_s, self._ahead = end_s, True
+        # Noted now: by the time of painting, a stream can have more than its frame holds.
+        ends_s = [curve.stream.end_s for curve in self._curves if curve.stream]
+        self._complete_s = min([end_s, *ends_s]) if ends_s else -math.inf
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -93,8 +97,7 @@ class Strip(QWidget):
             painter.setClipRect(first - self._origin, 0, left + width - first, height)
             painter.scale(ratio, ratio)
             self._paint_span(painter, (first / per_s, (left + width) / per_s), ratio)
-        ends_s = [curve.stream.end_s for curve in self._curves if curve.stream]
-        self._changed_s = min([self._end_s, *ends_s]) if ends_s else -math.inf
+        self._changed_s = self._complete_s
         with QPainter(self) as painter:
             painter.scale(1 / ratio, 1 / ratio)  # pixel for pixel, which is a plain copy
             painter.drawImage(0, 0, self._canvas, left - self._origin, 0, width, height)
