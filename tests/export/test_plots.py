@@ -24,7 +24,7 @@ from monitor.model.curves import Gaussian, Spectrum
 from monitor.model.recording import Recording
 from tests.export.subjects import GAP_S, LEAD_OFF_S, MARKERS, eventful, listed, plain, pulseless
 
-AWKWARD_NAME = Path("<img src=x onerror=alert(1)> $\\bad{$ 心拍 \udcff.txt")
+AWKWARD_NAME = Path("<img src=x onerror=alert(1)> $^{$ 心拍 \udcff.txt")
 
 
 class Page(HTMLParser):

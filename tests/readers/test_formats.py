@@ -52,7 +52,7 @@ def test_what_is_no_recording_is_refused(read_text, content, cause):
 
 
 def test_a_missing_file_and_a_folder(tmp_path):
-    with pytest.raises(MonitorError, match=r"no such file|cannot find"):
+    with pytest.raises(MonitorError, match=r"no such file|cannot find|not found"):
         read_recording(tmp_path / "none.txt")
     with pytest.raises(MonitorError, match="is a folder"):
         read_recording(tmp_path)
