@@ -20,7 +20,7 @@ def test_no_example_mixes_people_of_two_folds():
         for source in ("icu-pulse", "bidmc", "phone", "treadmill", "spc2015")
         for fold in range(FOLDS)
     ]
-    drawn = list(examples(people, 60, np.random.default_rng(0)))
+    drawn = list(examples(people, 150, np.random.default_rng(0)))
     assert any(len(example.people) > 1 for example in drawn)
     for example in drawn:
         assert len({person.fold for person in example.people}) <= 1

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
-from scipy import ndimage, signal
+from scipy import ndimage
 
 from corpus import bidmc
 from corpus.hard import Record, load_set, load_spc2015, window_rates_bpm
@@ -15,15 +15,15 @@ from monitor.device.waveforms import SimulatedHeart
 from monitor.dsp.rhythm.intervals import RATE_WINDOW_S
 from monitor.model.block import Floats
 from training.pulse import simulation
-from training.pulse.simulation import RATE_HZ, between, coloured, unit
+from training.pulse.sensors import through_a_sensor
+from training.pulse.simulation import RATE_HZ, between, unit
 
 FOLDS = 3
-_RATES_HZ = (10, 12.5, 20, 25, 25, 25, 30, 30, 50, 50, 64, 100, 100, 117, 125, 250, 256, 1000)
 _LONGEST_S = 240
 # How often each kind of example is drawn.
 _KINDS = {
-    "icu-pulse": 0.21, "bidmc": 0.05, "phone": 0.03, "treadmill": 0.08, "spc2015": 0.05,
-    "resting": 0.14, "exercising": 0.12, "heartless": 0.17, "brief": 0.15,
+    "icu-pulse": 0.21, "bidmc": 0.05, "phone": 0.05, "treadmill": 0.08, "spc2015": 0.05,
+    "resting": 0.17, "exercising": 0.12, "heartless": 0.13, "stairs": 0.02, "brief": 0.12,
 }  # fmt: skip
 
 
@@ -71,9 +71,9 @@ def examples(people: list[Person], count: int, rng: Generator) -> Iterator[Examp
         fold = rng.integers(FOLDS)
         example = _draw(str(kind), [person for person in people if person.fold == fold], rng)
         record = example.record
-        if kind not in ("heartless", "brief") and rng.random() < 0.15:
+        if kind not in ("heartless", "stairs", "brief") and rng.random() < 0.15:
             record = _interrupted(record, rng)
-        yield replace(example, record=_through_a_sensor(record, rng))
+        yield replace(example, record=through_a_sensor(record, rng))
 
 
 def _draw(kind: str, people: list[Person], rng: Generator) -> Example:
@@ -81,6 +81,8 @@ def _draw(kind: str, people: list[Person], rng: Generator) -> Example:
     ends_s = np.arange(1.0, count // RATE_HZ + 1)
     if kind == "brief":
         return Example(_briefly_on(rng))
+    if kind == "stairs":
+        return Example(Record(kind, simulation.stairs(rng, count), RATE_HZ, 0 * ends_s))
     if kind == "heartless":
         record = Record(kind, simulation.heartless(rng, count), RATE_HZ, 0 * ends_s)
         if rng.random() < 0.75:
@@ -89,6 +91,10 @@ def _draw(kind: str, people: list[Person], rng: Generator) -> Example:
         if rng.random() < 0.25:
             return Example(_with_movement(record, *simulation.rhythmic(rng, count), rng, True))
         return _moved(Example(record), people, rng, True)
+    if kind == "exercising" and rng.random() < 0.15:  # the same rounded pulse, but weak and at rest
+        pulse, beats_s = simulation.exercising(rng, np.zeros(count))
+        pulse += between(rng, 0.3, 2.5) * simulation.coloured(rng, count)
+        return Example(Record(kind, pulse, RATE_HZ, window_rates_bpm(beats_s, ends_s)))
     if kind == "exercising":
         artefact, axes, steps = simulation.movement(rng, count)
         pulse, beats_s = simulation.exercising(rng, steps if rng.random() < 0.85 else steps[::-1])
@@ -211,41 +217,3 @@ def _interrupted(record: Record, rng: Generator) -> Record:
     else:
         samples[: cut * RATE_HZ], true_bpm[:cut] = other[: cut * RATE_HZ], 0
     return replace(record, samples=samples, true_bpm=true_bpm)
-
-
-def _through_a_sensor(record: Record, rng: Generator) -> Record:
-    """With another sensor's noise, knocks, filters, rails, steps, polarity and sampling rate."""
-    samples, count = record.samples, len(record.samples)
-    if record.true_bpm.any() and record.name != "brief":
-        if rng.random() < 0.4:
-            samples = samples + between(rng, 0.03, 2) * coloured(rng, count)
-        if rng.random() < 0.2:
-            knocks = simulation.bursts(rng, count) * coloured(rng, count)
-            samples = samples + between(rng, 1, 20) * knocks
-        if rng.random() < 0.1:
-            samples = samples * np.where(
-                np.arange(count) > rng.integers(count), between(rng, 0.15, 6), 1
-            )
-    for kind, low_hz, high_hz in ("highpass", 0.1, 1.0), ("lowpass", 2.5, 10):
-        if rng.random() < 0.25:
-            order, cutoff_hz = rng.integers(1, 3), between(rng, low_hz, high_hz)
-            sections = signal.butter(order, cutoff_hz, kind, fs=RATE_HZ, output="sos")
-            samples = signal.sosfilt(sections, samples - samples[0])
-    if rng.random() < 0.08:
-        samples = np.minimum(samples, np.quantile(samples, rng.uniform(0.6, 0.95)))
-    rate_hz = float(rng.choice(_RATES_HZ))
-    rows = np.arange(int(np.ceil(count / RATE_HZ * rate_hz))) * RATE_HZ / rate_hz
-
-    def sampled(values: Floats) -> Floats:
-        return np.interp(rows, np.arange(count), values)
-
-    samples = sampled(samples) * rng.choice([-1, 1])
-    if rate_hz >= 250 and rng.random() < 0.4:
-        hum = np.sin(2 * np.pi * rng.choice([50, 60, 100, 120]) * rows / RATE_HZ)
-        samples += between(rng, 0.3, 20) * hum
-    elif rng.random() < 0.2:
-        samples += rng.normal(0, between(rng, 0.01, 0.1) * (rate_hz / 10) ** 0.5, len(samples))
-    if rng.random() < 0.3:
-        samples = np.round(samples * between(rng, 2, 100))
-    axes = None if record.motion is None else np.stack([*map(sampled, record.motion.T)], axis=1)
-    return Record(record.name, samples, rate_hz, record.true_bpm, axes)

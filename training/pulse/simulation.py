@@ -11,8 +11,8 @@ from monitor.model.block import Floats
 RATE_HZ = 100
 
 _RHYTHMS = {
-    "sinus": 0.36, "fibrillation": 0.28, "bigeminy": 0.08, "early": 0.14, "pauses": 0.05,
-    "sudden": 0.09,
+    "sinus": 0.3, "deep breaths": 0.15, "fibrillation": 0.24, "bigeminy": 0.08, "early": 0.11,
+    "pauses": 0.04, "sudden": 0.08,
 }  # fmt: skip
 _ACTIVITIES = {"rest": 0.2, "fidget": 0.17, "walk": 0.25, "run": 0.3, "other": 0.08}
 _FIRST_ACTIVITIES = {"rest": 0.6, "fidget": 0.1, "walk": 0.13, "run": 0.13, "other": 0.04}
@@ -54,9 +54,18 @@ def bursts(rng: Generator, count: int) -> Floats:
     return (3 * (wander(rng, count, between(rng, 0.7, 12)) - rng.uniform(0.3, 1.5))).clip(0, 1)
 
 
+def jolts(rng: Generator, count: int) -> Floats:
+    """From 0 to 1: a finger shifts, for about a second."""
+    starts = rng.random(count) < between(rng, 0.02, 0.12) / RATE_HZ
+    shape = signal.windows.hann(int(between(rng, 0.4, 2.5) * RATE_HZ))
+    return np.convolve(starts * rng.uniform(0.3, 1, count), shape, "same").clip(0, 1)
+
+
 def resting_beats_s(rng: Generator, duration_s: float) -> Floats:
-    """A sinus rhythm, fibrillation, bigeminy, early beats, pauses or a sudden change of rate."""
+    """The beats of any of `_RHYTHMS`."""
     kind = any_of(rng, _RHYTHMS)
+    if kind == "deep breaths":
+        return _swinging_beats_s(rng, duration_s)
     bpm = between(rng, 28, 228) if kind == "sinus" else between(rng, 48, 150)
     count = int(duration_s * bpm / 25)
     beats = np.arange(count)
@@ -81,14 +90,26 @@ def resting_beats_s(rng: Generator, duration_s: float) -> Floats:
     return times_s[times_s < duration_s + 3]
 
 
+def _swinging_beats_s(rng: Generator, duration_s: float) -> Floats:
+    """As in biofeedback, and in children: the rate rises and falls by up to a third."""
+    times_s, bpm = np.arange(-3, duration_s + 3, 0.02), rng.uniform(48, 100)
+    breaths = np.sin(2 * np.pi * (between(rng, 4, 14) / 60 * times_s + rng.random()))
+    cycles = np.cumsum(bpm + min(rng.uniform(6, 22), bpm / 3) * breaths) * 0.02 / 60
+    beats_s = np.interp(np.arange(1, int(cycles[-1])), cycles, times_s)
+    return beats_s + rng.normal(0, between(rng, 0.001, 0.012), len(beats_s))
+
+
 def pulse_of(rng: Generator, beats_s: Floats, count: int) -> Floats:
     """A wave for each beat, the weaker the less time the heart had to fill."""
     intervals_s = np.diff(beats_s, prepend=2 * beats_s[0] - beats_s[1])
     mean_s = float(np.median(intervals_s))
-    heights = np.minimum((intervals_s / mean_s) ** rng.uniform(0.3, 1.8), rng.uniform(1.1, 1.6))
+    heights = np.minimum((intervals_s / mean_s) ** rng.uniform(-0.3, 1.8), rng.uniform(1.1, 1.6))
     if rng.random() < 0.2:  # the earliest beats send no blood out at all
         heights *= ((intervals_s / mean_s - rng.uniform(0.5, 0.7)) / 0.25).clip(0, 1)
     heights *= 1 + rng.normal(0, between(rng, 0.005, 0.1), len(heights))
+    if mean_s < 0.6 and rng.random() < 0.25:  # a racing heart does not fill for every beat
+        faint = rng.random(len(heights)) < rng.uniform(0.05, 0.3)
+        heights[faint] *= rng.uniform(0, 0.3)
     since_s = np.arange(-RATE_HZ // 2, 2 * RATE_HZ) / RATE_HZ / min(1.1, mean_s**0.5)
     rise_s = rng.uniform(0.04, 0.11)
     wave = np.exp(-0.5 * (since_s / np.where(since_s < 0, rise_s, rng.uniform(0.07, 0.2))) ** 2)
@@ -115,7 +136,7 @@ def exercising(rng: Generator, steps_per_min: Floats) -> tuple[Floats, Floats]:
     bpm += wander(rng, count, 10) * rng.uniform(0.5, 4)
     bpm += wander(rng, count, 2) * rng.uniform(0, 5) * (60 / bpm) ** 2
     cycles = np.cumsum(bpm / 60 / RATE_HZ)
-    fall = rng.uniform(0.1, 0.65)
+    fall = rng.uniform(0, 0.65)
     wave = sum(
         fall**number * np.sin(2 * np.pi * (number + 1) * cycles + rng.normal(0, 0.5) * number)
         for number in range(4)
@@ -197,7 +218,7 @@ def heartless(rng: Generator, count: int) -> Floats:
     """Noise, breathing, muscle bursts, steps, spikes, hum, drift or a flat line."""
     times_s, hiss = np.arange(count) / RATE_HZ, rng.normal(size=count)
     events = (rng.random(count) < between(rng, 0.05, 2) / RATE_HZ) * rng.normal(size=count)
-    kind = rng.integers(17)
+    kind = rng.integers(16)
     if kind < 2:
         wave = breathing(rng, count)
     elif kind == 2:
@@ -208,11 +229,10 @@ def heartless(rng: Generator, count: int) -> Floats:
         wave = signal.lfilter([1], [1, -np.exp(-1 / between(rng, 0.3, 300))], np.abs(events))
     elif kind == 5:
         wave = np.sin(
-            2 * np.pi * rng.choice([between(rng, 0.03, 0.41), rng.uniform(8, 45)]) * times_s
+            2 * np.pi * rng.choice([between(rng, 0.03, 0.41), between(rng, 4.4, 45)]) * times_s
         )
     elif kind == 6:
-        drift = wander(rng, count, between(rng, 5, 100)) + np.exp(-times_s / rng.uniform(5, 30))
-        wave = np.round(drift * between(rng, 3, 200))
+        wave = wander(rng, count, between(rng, 5, 100)) + np.exp(-times_s / rng.uniform(5, 30))
     elif kind == 7:
         return hiss * rng.choice([0, 1, 1])
     elif kind in (8, 13):
@@ -226,3 +246,14 @@ def heartless(rng: Generator, count: int) -> Floats:
     else:
         wave = coloured(rng, count)
     return unit(wave) + between(rng, 1e-4, 0.05) * hiss
+
+
+def stairs(rng: Generator, count: int) -> Floats:
+    """Drift through a converter's steps. Never high-pass it: it would then be a pulse."""
+    if rng.random() < 0.5:
+        steps_per_s = between(rng, 0.3, 5) * (1 + between(rng, 1e-3, 0.3) * wander(rng, count, 20))
+        drift = np.cumsum(steps_per_s) / RATE_HZ
+    else:
+        settling = np.exp(-np.arange(count) / RATE_HZ / rng.uniform(5, 30))
+        drift = (wander(rng, count, between(rng, 5, 100)) + settling) * between(rng, 3, 200)
+    return np.round(drift) + rng.normal(0, between(rng, 0.003, 0.2), count)

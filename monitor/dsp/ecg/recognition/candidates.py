@@ -27,7 +27,8 @@ _T_WAVE = np.array([-10, 8, 13, 18, 23, 28, 33, 38, 44])  # the baseline, then S
 SHARPNESS_LAG = _SPAN
 
 _SETTLING = 10  # hum that sets in with the first sample rings in the filter like a QRS
-_DWARFED = 0.12  # so small beside a neighbour within 170 ms, a turn is part of that neighbour
+# So small beside a turn up to 170 ms ahead or 450 ms behind, a turn is that beat's P or T wave.
+_DWARFED, _DWARFING_BINS = 0.13, 4
 _FAINT = 0.03  # so small beside the sharpest turn in any bin, it is a ripple of the baseline
 _ROUNDING = 1e-11  # of the signal's level: anything smaller is the filter's arithmetic
 
@@ -86,7 +87,7 @@ class CandidateFinder:
     def _described(self, peaks: Indices, heights: Floats) -> Candidates | None:
         highest = running_maximum(self._sharpness.values, _BIN)
         rows = peaks - self._sharpness.start
-        beside = np.maximum(highest[rows + _BIN_STARTS[0]], highest[rows + _BIN_STARTS[1]])
+        beside = highest.take(_BIN_STARTS[:_DWARFING_BINS, None] + rows).max(axis=0)
         level = np.abs(self._ecg.values[peaks - _SPAN - self._ecg.start])
         kept = (heights > _DWARFED * beside) & (heights > _ROUNDING * level + 1e-30)
         kept = np.flatnonzero(kept & (peaks >= _SETTLING))

@@ -12,7 +12,7 @@ from monitor.dsp.ppg.chain import FilterChain
 from monitor.model.block import Bools, Floats
 
 # The chance of being right at which a rate is shown. Beats have passed a test of their own.
-SURE_OF_BEATS, SURE_OF_TRACK = 0.78, 0.85
+SURE_OF_BEATS, SURE_OF_TRACK = 0.68, 0.78
 _SAME_RATE = 0.04  # this close to the tracked rate, that of the beats is the more exact
 _CHANCE_MARGIN = 0.02
 _FITTING = 0.15  # beats this close to the rate are its beats, with one too many or too few

@@ -28,6 +28,7 @@ _WIDEST_LOG = 6.0
 # Below this share of the raw signal's range, a wave is what hum or rounding leak into the band.
 _LEAST_SHARE = 1e-3
 _ALIVE_S = 2
+_LOUDEST_HUM = 300.0  # beside a line so many times higher, the heart's range holds only its leakage
 _OF_MOTION = 4  # the columns that `_of_motion` adds to the summary
 
 
@@ -90,7 +91,8 @@ class SpectrumReader:
             *moved,
         ]
         alive = np.sqrt(by_second[:, -_ALIVE_S:].max(axis=1)) > _LEAST_SHARE * raw_range
-        return spectra, summary, alive & (raw_range > 0)
+        alive &= (raw_range > 0) & (power[:, _HEART.stop :].max(axis=1) < _LOUDEST_HUM)
+        return spectra, summary, alive
 
     def _loudness(self, power: Floats, sharp: Bools) -> Floats:
         """How far each power is above the least that a line has lately had."""

@@ -16,6 +16,7 @@ from monitor.model.block import Floats
 
 _DRIFT_HZ = 0.45
 _EMPHASIS = 0.8  # of the sample before, taken off: sway and breathing would outweigh the pulse
+_ROUNDING = 1e-9  # of the signal's level: a smaller range is arithmetic, and the signal is flat
 _BEFORE = (FIT_S - 1) * WINDOW_RATE_HZ
 
 
@@ -57,7 +58,9 @@ class Stream:
             since = positions - movement.first
             motion = self._motion.push([_between(axis, since) for axis in movement.axes])
         stops = positions[WINDOW_RATE_HZ - 1 :: WINDOW_RATE_HZ].astype(np.intp)
-        return Stretch(pulse, motion, recent.raw_extent(stops - int(recent.rate_hz), stops)[0])
+        ranges = recent.raw_extent(stops - int(recent.rate_hz), stops)[0]
+        ranges *= ranges > _ROUNDING * np.abs(recent.raw.values[stops - recent.raw.start])
+        return Stretch(pulse, motion, ranges)
 
 
 def _between(history: History, positions: Floats) -> Floats:

@@ -25,15 +25,20 @@ class Verdicts:
         self._most_trust = np.zeros(1, np.int8)  # after each second from `_first` on
         self._first = 0
         self._with_beats_s = -np.inf  # the latest second whose rate had beats
+        self._lost_s = 0.0  # the latest in which the beat finder saw no pulse
 
     def push(self, sight: Sight, opinions: Opinions) -> Seconds:
         bpm, without_beats = decide(opinions)
         with_beats = np.isfinite(bpm) & ~without_beats
         last_s = np.maximum.accumulate(np.where(with_beats, sight.ends_s, self._with_beats_s))
-        self._with_beats_s = last_s[-1]
+        lost = sight.quality != Quality.GOOD
+        lost_s = np.maximum.accumulate(np.where(lost, sight.ends_s, self._lost_s))
+        self._with_beats_s, self._lost_s = last_s[-1], lost_s[-1]
+        # Waves that have been followed all along are beats, if only some of them.
+        strayed = without_beats & (sight.ends_s - last_s > BRIDGE_S) & (lost_s > last_s)
         refuted = np.isnan(bpm) & np.isfinite(sight.beats_bpm) & (opinions.beats_chance < _REFUTED)
         trust = np.where(without_beats | refuted, Trust.DOUBTFUL, Trust.TRUSTED).astype(np.int8)
-        trust[without_beats & (sight.ends_s - last_s > BRIDGE_S)] = Trust.TENTATIVE
+        trust[strayed] = Trust.TENTATIVE
         self._first += len(self._most_trust) - 1
         self._most_trust = np.concatenate([self._most_trust[-1:], trust])
         return Seconds(with_causes(sight.quality, bpm), bpm, without_beats=without_beats)
