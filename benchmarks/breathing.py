@@ -2,7 +2,8 @@
 
 python -m benchmarks.breathing DATA_FOLDER
 
-The constants were set on two thirds of the people. Every third record is held out.
+Every third record was held out while the constants were set, but for the level of evidence at
+which a rate is given.
 """
 
 import argparse

@@ -26,7 +26,7 @@ from monitor.dsp.findings import Setup
 from monitor.dsp.pipeline import Pipeline
 from monitor.model.block import Block, Floats
 from monitor.model.verdicts import Beats
-from training.train import EXAMPLES, train
+from training.ecg.train import EXAMPLES, train
 
 METHODS = ("auto", "pan-tompkins", "threshold")
 _HEARTLESS_RATES_HZ = (100, 200, 360, 1000)

@@ -1,1 +1,1 @@
-"""Trains the networks of the ECG method `auto`. Not part of the installed package."""
+"""Trains the networks that the package carries. Not part of the installed package."""

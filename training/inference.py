@@ -18,10 +18,10 @@ from monitor.dsp import inference
 from monitor.dsp.ecg.recognition.candidates import CandidateFinder
 from monitor.dsp.network import Network, Singles, pack
 from monitor.model.block import Floats
-from training.distortions import COUNT, STEPS, TIMES_S, Distortions, filtered
-from training.examples import Example, Examples
+from training.chance import log_uniform
+from training.ecg.distortions import COUNT, STEPS, TIMES_S, Distortions, filtered
+from training.ecg.examples import Example, Examples
 from training.fitting import fit
-from training.simulated_ecg import log_uniform
 
 EXAMPLES = 4000  # of each kind
 PULSE_SETS = ("icu-pulse", "phone", "treadmill")

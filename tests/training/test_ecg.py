@@ -6,8 +6,8 @@ import pytest
 from monitor.dsp.ecg.recognition.recogniser import trained_networks
 from monitor.dsp.network import pack, unpack
 from training import inference
+from training.ecg.train import train, truth_of
 from training.fitting import fit
-from training.train import train, truth_of
 
 
 def test_fitting_learns_a_rule_that_no_line_draws():

@@ -14,9 +14,12 @@ from corpus.hard import Record, load_set, load_spc2015, window_rates_bpm
 from monitor.device.waveforms import SimulatedHeart
 from monitor.dsp.rhythm.intervals import RATE_WINDOW_S
 from monitor.model.block import Floats
-from training.pulse import simulation
+from training.chance import log_uniform
+from training.pulse.curves import RATE_HZ, coloured, unit
+from training.pulse.heartless import heartless, stairs
+from training.pulse.hearts import exercising, pulse_of, resting_beats_s
+from training.pulse.movements import artefact_of, movement, rhythmic
 from training.pulse.sensors import through_a_sensor
-from training.pulse.simulation import RATE_HZ, between, unit
 
 FOLDS = 3
 _LONGEST_S = 240
@@ -82,27 +85,27 @@ def _draw(kind: str, people: list[Person], rng: Generator) -> Example:
     if kind == "brief":
         return Example(_briefly_on(rng))
     if kind == "stairs":
-        return Example(Record(kind, simulation.stairs(rng, count), RATE_HZ, 0 * ends_s))
+        return Example(Record(kind, stairs(rng, count), RATE_HZ, 0 * ends_s))
     if kind == "heartless":
-        record = Record(kind, simulation.heartless(rng, count), RATE_HZ, 0 * ends_s)
+        record = Record(kind, heartless(rng, count), RATE_HZ, 0 * ends_s)
         if rng.random() < 0.75:
             return Example(_with_still_axes(record, rng))
         record = replace(record, samples=0.05 * record.samples)
         if rng.random() < 0.25:
-            return Example(_with_movement(record, *simulation.rhythmic(rng, count), rng, True))
+            return Example(_with_movement(record, *rhythmic(rng, count), rng, True))
         return _moved(Example(record), people, rng, True)
     if kind == "exercising" and rng.random() < 0.15:  # the same rounded pulse, but weak and at rest
-        pulse, beats_s = simulation.exercising(rng, np.zeros(count))
-        pulse += between(rng, 0.3, 2.5) * simulation.coloured(rng, count)
+        pulse, beats_s = exercising(rng, np.zeros(count))
+        pulse += log_uniform(rng, 0.3, 2.5) * coloured(rng, count)
         return Example(Record(kind, pulse, RATE_HZ, window_rates_bpm(beats_s, ends_s)))
     if kind == "exercising":
-        artefact, axes, steps = simulation.movement(rng, count)
-        pulse, beats_s = simulation.exercising(rng, steps if rng.random() < 0.85 else steps[::-1])
+        artefact, axes, steps = movement(rng, count)
+        pulse, beats_s = exercising(rng, steps if rng.random() < 0.85 else steps[::-1])
         record = Record(kind, pulse, RATE_HZ, window_rates_bpm(beats_s, ends_s))
         return Example(_with_movement(record, artefact, axes, rng, rng.random() < 0.45))
     if kind == "resting":
-        beats_s = simulation.resting_beats_s(rng, count / RATE_HZ)
-        pulse = simulation.pulse_of(rng, beats_s, count)
+        beats_s = resting_beats_s(rng, count / RATE_HZ)
+        pulse = pulse_of(rng, beats_s, count)
         example = Example(Record(kind, pulse, RATE_HZ, window_rates_bpm(beats_s, ends_s)))
     else:
         person = _one_of([person for person in people if person.source == kind], rng)
@@ -117,18 +120,18 @@ def _draw(kind: str, people: list[Person], rng: Generator) -> Example:
 
 def _briefly_on(rng: Generator) -> Record:
     """A clean pulse on a PulseSensor or the like, between an idle sensor and any other input."""
-    idle_s, on_s, bpm = rng.integers(12), rng.integers(10, 25), between(rng, 27, 228)
+    idle_s, on_s, bpm = rng.integers(12), rng.integers(10, 25), log_uniform(rng, 27, 228)
     if rng.random() < 0.5:
         pulse = SimulatedHeart("ppg", bpm, RATE_HZ, rng.integers(10**6, 10**9)).take(
             on_s * RATE_HZ
         )[0]
     else:
         beats_s = np.cumsum(rng.normal(60 / bpm, 1 / bpm, 3 + int((on_s + 3) * bpm / 60))) - 3
-        pulse = simulation.pulse_of(rng, beats_s[beats_s < on_s + 3], on_s * RATE_HZ)
+        pulse = pulse_of(rng, beats_s[beats_s < on_s + 3], on_s * RATE_HZ)
     idle = rng.normal(
-        rng.normal() * rng.choice([0, 1, 30]), between(rng, 0.003, 0.1), idle_s * RATE_HZ
+        rng.normal() * rng.choice([0, 1, 30]), log_uniform(rng, 0.003, 0.1), idle_s * RATE_HZ
     )
-    after = simulation.heartless(rng, 12 * RATE_HZ) * between(rng, 0.3, 8)
+    after = heartless(rng, 12 * RATE_HZ) * log_uniform(rng, 0.3, 8)
     true_bpm = np.repeat([0, bpm, np.nan, 0], [idle_s, on_s, 1, 11])
     return Record("brief", np.concatenate([idle, unit(pulse), after]), RATE_HZ, true_bpm)
 
@@ -142,7 +145,7 @@ def _one_of(people: list[Person], rng: Generator) -> Person:
 def _excerpt(record: Record, rng: Generator) -> Record:
     """A part, played faster or slower, and a run sometimes backwards."""
     running = record.motion is not None
-    speed = between(rng, 0.78, 1.2) if running else between(rng, 0.75, 1.35)
+    speed = log_uniform(rng, 0.78, 1.2) if running else log_uniform(rng, 0.75, 1.35)
     whole_s = len(record.true_bpm) - 1
     length_s = int(
         min(rng.uniform(0.3, 1) * _LONGEST_S * (1.5 if running else 0.8), whole_s / speed)
@@ -176,13 +179,13 @@ def _moved(example: Example, people: list[Person], rng: Generator, worn: bool) -
     """With simulated movement, or with an artefact made from a runner's accelerometer."""
     count, used = len(example.record.samples), example.people
     if rng.random() < 0.5:
-        artefact, axes, _ = simulation.movement(rng, count)
+        artefact, axes, _ = movement(rng, count)
     else:
         runner = _one_of([person for person in people if person.record.motion is not None], rng)
         recorded = _excerpt(runner.record, rng).motion
         assert recorded is not None
         axes = unit(np.pad(recorded, ((0, count), (0, 0)), "reflect")[:count])
-        artefact, used = simulation.artefact_of(rng, axes), (*used, runner)
+        artefact, used = artefact_of(rng, axes), (*used, runner)
     return Example(_with_movement(example.record, artefact, axes, rng, worn), used)
 
 
@@ -190,8 +193,8 @@ def _with_movement(
     record: Record, artefact: Floats, axes: Floats, rng: Generator, worn: bool
 ) -> Record:
     squeezed = record.samples * (1 + np.tanh(artefact) * rng.uniform(0, 0.4))
-    samples = squeezed + between(rng, 0.4, 6) * artefact
-    axes = axes + rng.normal(0, between(rng, 0.003, 0.05), axes.shape)
+    samples = squeezed + log_uniform(rng, 0.4, 6) * artefact
+    axes = axes + rng.normal(0, log_uniform(rng, 0.003, 0.05), axes.shape)
     return replace(record, samples=samples, motion=axes if worn else None)
 
 
@@ -209,7 +212,7 @@ def _interrupted(record: Record, rng: Generator) -> Record:
     seconds = len(record.true_bpm)
     cut = int(rng.uniform(0.15, 0.75) * seconds)
     samples, true_bpm = record.samples.copy(), record.true_bpm.copy()
-    other = simulation.heartless(rng, len(samples)) * between(rng, 0.2, 8)
+    other = heartless(rng, len(samples)) * log_uniform(rng, 0.2, 8)
     other += rng.normal() * rng.choice([0, 3, 100])
     if rng.random() < 0.7:
         samples[cut * RATE_HZ :], true_bpm[cut:] = other[cut * RATE_HZ :], 0

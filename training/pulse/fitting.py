@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 from numpy.random import Generator
 from scipy.special import expit
 
 from corpus.hard import is_right
-from monitor.dsp.network import Network, Singles, pack, unpack
+from monitor.dsp.network import Network, Singles
 from monitor.dsp.ppg.adaptive.features import rate_columns
 from monitor.dsp.ppg.adaptive.tracker import (
     Networks,
@@ -19,21 +18,21 @@ from monitor.dsp.ppg.adaptive.tracker import (
     transitions,
 )
 from monitor.model.block import Floats
+from training.fitting import BATCH, Adam, backward, error_before, forward, new_network, rounded
 from training.pulse.rows import Run
 
 _WIDTH = 32
 _LANES, _SPAN_S = 16, 16  # a step follows so many places in the examples for so long
 _LANE_STEPS = 8  # on average, before a lane moves on to another place
-_JUDGE_BATCH = 512
-_STEP, _DECAY = 6e-3, 0.02
-_LONGEST_GRADIENT = 1.0
+_STEP, _WARM_UP_STEPS, _LONGEST_GRADIENT = 6e-3, 100, 1.0
 _BLUR = 0.12  # noise on the judge's input, in deviations, so that it cannot know people by heart
-_HEARTLESS_WEIGHT = 5.0  # a rate without a heart is the worst of the wrong rates
+_HEARTLESS_COST = 7.0  # a rate without a heart is the worst of the wrong rates
+_REAL_WEIGHT = 2.0  # beside a simulated pulse
 
 
 def fit(runs: Sequence[Run], steps: int, rng: Generator) -> Networks:
     networks = fit_tracker(runs, steps, rng)
-    return replace(networks, judge=fit_judge(*judged_rows(runs, networks), 2 * steps, rng))
+    return replace(networks, judge=fit_judge(*judged_rows(runs, networks), 4 * steps, rng))
 
 
 def fit_tracker(runs: Sequence[Run], steps: int, rng: Generator) -> Networks:
@@ -46,10 +45,10 @@ def fit_tracker(runs: Sequence[Run], steps: int, rng: Generator) -> Networks:
     starts_bpm[firsts] = np.nan_to_num([run.start_bpm for run in runs])
 
     columns = rate_columns()
-    context = _new_network([summaries.shape[1], _WIDTH, _WIDTH], rng)
-    rates = _new_network([len(columns), _WIDTH], rng)
-    scores = _new_network([_WIDTH, _WIDTH // 2, 1], rng)
-    optimiser = _Adam([context, rates, scores], steps)
+    context = new_network([summaries.shape[1], _WIDTH, _WIDTH], rng)
+    rates = new_network([len(columns), _WIDTH], rng)
+    scores = new_network([_WIDTH, _WIDTH // 2, 1], rng)
+    optimiser = Adam([context, rates, scores], steps, _STEP, _WARM_UP_STEPS, _LONGEST_GRADIENT)
     places, beliefs = rng.choice(firsts, _LANES), first_beliefs(np.zeros(_LANES))
     for _ in range(steps):
         leaving = rng.random(_LANES) < 1 / _LANE_STEPS
@@ -60,20 +59,20 @@ def fit_tracker(runs: Sequence[Run], steps: int, rng: Generator) -> Networks:
 
         table = np.array([tables[row] for row in rows.tolist()]).astype(np.float32)
         of_rates = np.ascontiguousarray(table.T)[columns].reshape(len(columns), -1).T
-        by_context = _forward(context, summaries[rows].astype(np.float32))
-        by_rates = _forward(rates, of_rates)
+        by_context = forward(context, summaries[rows].astype(np.float32))
+        by_rates = forward(rates, of_rates)
         hidden = by_rates[-1].reshape(-1, len(rows), _WIDTH)
         hidden += by_context[-1]
         np.maximum(hidden, 0, out=hidden)
-        by_scores = _forward(scores, by_rates[-1])
+        by_scores = forward(scores, by_rates[-1])
         likelihoods = likelihoods_of(by_scores[-1].reshape(-1, len(rows)).T.astype(float))
 
         error, beliefs = _through_time(likelihoods, beliefs, starts_bpm[rows], true_bpm[rows])
-        last, error = _backward(scores, by_scores, error.T.reshape(-1, 1).astype(np.float32))
-        error = _before(scores.layers[0][0], by_rates[-1], error)
-        first, _ = _backward(context, by_context, error.reshape(hidden.shape).sum(axis=0))
-        optimiser.step([*first, *_backward(rates, by_rates, error)[0], *last])
-    return Networks(*map(_rounded, (context, rates, scores)), judge=Network([]))
+        last, error = backward(scores, by_scores, error.T.reshape(-1, 1).astype(np.float32))
+        error = error_before(scores.layers[0][0], by_rates[-1], error)
+        first, _ = backward(context, by_context, error.reshape(hidden.shape).sum(axis=0))
+        optimiser.step([*first, *backward(rates, by_rates, error)[0], *last])
+    return Networks(*map(rounded, (context, rates, scores)), judge=Network([]))
 
 
 def _through_time(
@@ -110,75 +109,23 @@ def judged_rows(runs: Sequence[Run], networks: Networks) -> tuple[Singles, Singl
         true_bpm = run.true_bpm[scored, None]
         grounds.append(tracked.grounds[scored].astype(np.float32))
         rights.append(is_right(answers_bpm, true_bpm))
-        weights.append(np.isfinite(answers_bpm) * np.where(true_bpm, 1, _HEARTLESS_WEIGHT))
+        costs = np.where(rights[-1], 1, run.wrong_cost) * (_REAL_WEIGHT if run.origins else 1)
+        weights.append(np.isfinite(answers_bpm) * np.where(true_bpm, costs, _HEARTLESS_COST))
     return np.vstack(grounds), *(np.vstack(part).astype(np.float32) for part in (rights, weights))
 
 
 def fit_judge(
     grounds: Singles, rights: Singles, weights: Singles, steps: int, rng: Generator
 ) -> Network:
-    judge = _new_network([grounds.shape[1], 48, 24, 2], rng)
-    optimiser = _Adam([judge], steps)
+    judge = new_network([grounds.shape[1], 48, 24, 2], rng)
+    optimiser = Adam([judge], steps, _STEP, _WARM_UP_STEPS, _LONGEST_GRADIENT)
     noises = (rng.normal(size=(20_000, grounds.shape[1])) * _BLUR * grounds.std(axis=0)).astype(
         np.float32
     )
     for _ in range(steps):
-        rows = rng.integers(len(grounds), size=_JUDGE_BATCH)
+        rows = rng.integers(len(grounds), size=BATCH)
         noise = noises[rng.integers(len(noises) - len(rows)) :][: len(rows)]
-        outputs = _forward(judge, grounds[rows] + noise)
+        outputs = forward(judge, grounds[rows] + noise)
         error = (expit(outputs[-1].clip(-30, 30)) - rights[rows]) * weights[rows] / len(rows)
-        optimiser.step(_backward(judge, outputs, error)[0])
-    return _rounded(judge)
-
-
-def _new_network(sizes: list[int], rng: Generator) -> Network:
-    def layer(inputs: int, outputs: int) -> tuple[Singles, Singles]:
-        weights = rng.normal(0, inputs**-0.5, (inputs, outputs))
-        return weights.astype(np.float32), np.zeros(outputs, np.float32)
-
-    return Network([layer(*pair) for pair in pairwise(sizes)])
-
-
-def _rounded(network: Network) -> Network:
-    return unpack(pack({"stored": network}))["stored"]
-
-
-def _forward(network: Network, features: Singles) -> list[Singles]:
-    return [features, *network.activations(features)]
-
-
-def _backward(
-    network: Network, outputs: list[Singles], error: Singles
-) -> tuple[list[Singles], Singles]:
-    """The slopes for the weights and biases, and for the first layer's output."""
-    slopes: list[Singles] = []
-    for number in reversed(range(len(network.layers))):
-        slopes[:0] = outputs[number].T @ error, np.ones(len(error), np.float32) @ error
-        if number:
-            error = _before(network.layers[number][0], outputs[number], error)
-    return slopes, error
-
-
-def _before(weights: Singles, rectified: Singles, error: Singles) -> Singles:
-    error = error * weights.T if error.shape[1] == 1 else error @ weights.T
-    error *= rectified > 0
-    return error
-
-
-class _Adam:
-    """With weight decay, a limit on the gradient, and a step that falls to zero."""
-
-    def __init__(self, networks: list[Network], steps: int) -> None:
-        self._values = [part for network in networks for layer in network.layers for part in layer]
-        self._moments = [np.zeros((2, *values.shape)) for values in self._values]
-        self._steps, self._done = steps, 0
-
-    def step(self, slopes: list[Singles]) -> None:
-        self._done += 1
-        size = _STEP * min(self._done / 100, 1 - self._done / self._steps)
-        length = np.sqrt(sum(float((slope * slope).sum()) for slope in slopes))
-        for values, slope, moments in zip(self._values, slopes, self._moments, strict=True):
-            slope = slope * (_LONGEST_GRADIENT / max(length, _LONGEST_GRADIENT))
-            moments[0] += 0.1 * (slope - moments[0])
-            moments[1] += 0.01 * (slope * slope - moments[1])
-            values -= size * (moments[0] / (np.sqrt(moments[1]) + 1e-8) + _DECAY * values)
+        optimiser.step(backward(judge, outputs, error)[0])
+    return rounded(judge)

@@ -14,6 +14,11 @@ from monitor.dsp.rate_tracking.presence import runs
 from monitor.model.block import Block, Floats
 from training.pulse.examples import Example
 
+# Without an accelerometer, a stride can be shown for minutes, and so can half of an uneven
+# pulse. With one, the wrong rates are brief and near.
+_COSTS = {"treadmill": 5.0, "spc2015": 5.0, "exercising": 5.0, "icu-pulse": 2.0}
+_WORN_COST = 0.3
+
 
 @dataclass(frozen=True, eq=False)
 class Run:
@@ -23,6 +28,7 @@ class Run:
     start_bpm: float
     true_bpm: Floats
     origins: frozenset[tuple[str, int]]  # the set and fold of each person in it
+    wrong_cost: float  # of showing a wrong rate, where withholding a right one costs 1
 
 
 def runs_of(example: Example) -> Iterator[Run]:
@@ -41,4 +47,11 @@ def runs_of(example: Example) -> Iterator[Run]:
             float(sight.beats_bpm[start - 1]) if start else np.nan,
             record.true_bpm[start:stop],
             origins,
+            _wrong_cost(example),
         )
+
+
+def _wrong_cost(example: Example) -> float:
+    if example.record.motion is not None:
+        return _WORN_COST
+    return _COSTS.get(example.people[0].source if example.people else example.record.name, 1.0)

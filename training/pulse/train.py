@@ -17,7 +17,7 @@ from training.pulse.fitting import fit
 from training.pulse.rows import Run, runs_of
 
 EXAMPLES = 5500  # of 20 s to 6 minutes
-STEPS = 9000
+STEPS = 12_000
 
 
 def training_runs(people: list[Person], count: int = EXAMPLES) -> list[Run]:

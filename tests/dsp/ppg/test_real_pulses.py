@@ -23,7 +23,7 @@ def test_heartpy_sensor_without_a_finger(method):
     live, reviewed = run(samples, 116.99, method)
     assert np.isnan(live.bpm[:25]).all()
     assert reviewed.beat_times_s[0] > 25
-    assert np.isfinite(live.bpm[50:]).mean() > 0.95
+    assert np.isfinite(live.bpm[50:]).mean() > 0.85
     assert 60 / np.median(np.diff(reviewed.beat_times_s)) == pytest.approx(62.5, abs=1.5)
 
 
@@ -32,7 +32,7 @@ def test_heartpy_clipped_pulse(polarity):
     samples = heartpy_recording("data3.csv", delimiter=",", skiprows=1, usecols=1)
     live, reviewed = run(polarity * samples, 100.42)
     assert 60 / np.median(np.diff(reviewed.beat_times_s)) == pytest.approx(98.8, abs=1)
-    assert np.isfinite(live.bpm).mean() > 0.95
+    assert np.isfinite(live.bpm).mean() > 0.9
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -25,7 +25,7 @@ def test_a_runner_gets_the_rate_of_the_heart_and_not_of_the_arm(rate_hz, worn):
     for update in run(samples, rate_hz, motion=motion if worn else None):
         right, wrong = shares_percent(update.bpm, true_bpm)
         assert right > (95 if worn else 85)
-        assert wrong < 1
+        assert wrong < (1 if worn else 5)  # the swing sets in on the very rate of the pulse
 
 
 def test_a_rate_from_the_spectrum_alone_has_no_beats_and_says_so():

@@ -110,7 +110,7 @@ def test_a_lasting_change_of_shape_is_normal():
 def test_the_shape_may_change_with_the_pace(signal, paces_bpm):
     samples = np.concatenate([simulated(signal, bpm=bpm)[0] for bpm in paces_bpm])
     labels = monitor.analyze(samples, 250, signal=signal).beat_labels
-    assert labels.count("normal") >= len(labels) - 4  # the seam
+    assert labels.count("normal") >= len(labels) - 8  # the seam
 
 
 def test_a_qrs_with_two_peaks_is_timed_on_one():

@@ -5,7 +5,7 @@ from scipy import ndimage
 
 from monitor.dsp.findings import Findings, Seconds
 from monitor.dsp.ppg.adaptive.features import NO_GAPS
-from monitor.dsp.ppg.adaptive.judging import SURE_OF_BEATS, SURE_OF_TRACK, Opinions, agree, decide
+from monitor.dsp.ppg.adaptive.judging import SURE, Opinions, agree, decide
 from monitor.dsp.ppg.adaptive.verdicts import with_causes
 from monitor.dsp.ppg.beats.hindsight import BRIDGE_S
 from monitor.dsp.ppg.beats.quality import reviewed_beats
@@ -44,7 +44,7 @@ def review(
     beats_bpm = running_rate_bpm(found.beats, NO_GAPS, ends_s, np.full(len(ends_s), np.inf))
     beats_bpm[quality != Quality.GOOD] = np.nan
     beats_chance = _chance_of_beats(beats_bpm, live)
-    tracked_chance = _chance_of_track(tracked_bpm, belief, live, beats_chance > SURE_OF_BEATS)
+    tracked_chance = _chance_of_track(tracked_bpm, belief, live, beats_chance >= SURE)
     bpm, without_beats = decide(Opinions(beats_bpm, tracked_bpm, beats_chance, tracked_chance))
     seconds = Seconds(with_causes(quality, bpm), bpm, without_beats=without_beats)
     with_beats = np.isfinite(bpm) & ~without_beats
@@ -55,7 +55,7 @@ def _chance_of_beats(bpm: Floats, live: Opinions) -> Floats:
     """That of the same answer live; before a pulse was established, that of its first answers."""
     chance = live.beats_chance * agree(bpm, live.beats_bpm, _SAME_ANSWER)
     seconds = np.arange(len(bpm))
-    sure = _next(chance > SURE_OF_BEATS)
+    sure = _next(chance >= SURE)
     soon = np.minimum(sure, len(bpm) - 1)
     leads_in = (sure - seconds <= RATE_WINDOW_S) & agree(bpm, bpm[soon], _FIRST_ANSWER)
     # Beats that the end of the input left unjudged stand as the beat finder has them.
@@ -65,7 +65,7 @@ def _chance_of_beats(bpm: Floats, live: Opinions) -> Floats:
 
 def _chance_of_track(bpm: Floats, belief: Floats, live: Opinions, by_beats: Bools) -> Floats:
     chance = live.tracked_chance * agree(bpm, live.tracked_bpm, _SAME_ANSWER)
-    sure = (chance > SURE_OF_TRACK) | by_beats
+    sure = (chance >= SURE) | by_beats
     firm = (belief > _FIRM_BELIEF) & (live.tracked_chance > 0)
     for start, stop in runs(~sure):
         if start and stop < len(sure) and stop - start <= _LONGEST_LAPSE_S:

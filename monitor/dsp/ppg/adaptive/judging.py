@@ -11,8 +11,11 @@ from monitor.dsp.ppg.beats.evidence import folded_hums
 from monitor.dsp.ppg.chain import FilterChain
 from monitor.model.block import Bools, Floats
 
-# The chance of being right at which a rate is shown. Beats have passed a test of their own.
-SURE_OF_BEATS, SURE_OF_TRACK = 0.68, 0.78
+SURE = 0.8  # the chance of being right at which a rate is shown
+# A rate that carries on from one shown in the last seconds needs less, or it would flicker.
+_KEEP, _KEEP_S, _CARRIES_ON = 0.45, 4, 0.06
+# The spectrum of a first pulse is too short to say much, so its beats stand unless refuted.
+_OPENING, _OPENING_S = 0.2, 8
 _SAME_RATE = 0.04  # this close to the tracked rate, that of the beats is the more exact
 _CHANCE_MARGIN = 0.02
 _FITTING = 0.15  # beats this close to the rate are its beats, with one too many or too few
@@ -27,19 +30,53 @@ class Opinions(NamedTuple):
     tracked_chance: Floats
 
 
-def agree(bpm: Floats, other_bpm: Floats, share: float) -> Bools:
+def agree(bpm: Floats, other_bpm: Floats | float, share: float) -> Bools:
     return np.abs(bpm - other_bpm) <= share * other_bpm
 
 
 def decide(opinions: Opinions) -> tuple[Floats, Bools]:
     """The rate to show, or NaN; and whether it has no beats."""
     beats_bpm, tracked_bpm, beats_chance, tracked_chance = opinions
-    tracked = tracked_chance > SURE_OF_TRACK
+    tracked = tracked_chance >= SURE
     outdone = tracked & (tracked_chance > beats_chance + _CHANCE_MARGIN)
     same = agree(beats_bpm, tracked_bpm, _SAME_RATE)
-    by_beats = (beats_chance > SURE_OF_BEATS) & ~outdone | tracked & same
+    by_beats = (beats_chance >= SURE) & ~outdone | tracked & same
     bpm = np.where(by_beats, beats_bpm, np.where(tracked, tracked_bpm, np.nan))
     return bpm, np.isfinite(bpm) & ~agree(beats_bpm, bpm, _FITTING)
+
+
+class _Keeper:
+    """Raises to `SURE` the chance of the first beats, and of a rate that carries a sure one on."""
+
+    def __init__(self) -> None:
+        self._first_s = np.inf
+        self._sure_s, self._sure_bpm = -np.inf, np.nan
+
+    def push(self, ends_s: Floats, rates_bpm: Floats, chances: Floats) -> Floats:
+        """Rates and chances have a row for each of the two answers."""
+        chances = chances.copy()
+        self._first_s = ends_s[np.isfinite(rates_bpm[0])].min(initial=self._first_s)
+        opening = (ends_s < self._first_s + _OPENING_S) & (chances[0] > _OPENING)
+        chances[0, opening] = np.maximum(chances[0, opening], SURE)
+        likely = (chances > _KEEP) & (chances < SURE)
+        best_bpm = np.where(chances[0] >= chances[1], *rates_bpm)
+        sure = np.flatnonzero((chances >= SURE).any(axis=0))
+        for second in np.flatnonzero(likely.any(axis=0)).tolist():
+            if earlier := sure.searchsorted(second):
+                self._note(ends_s[sure[earlier - 1]], best_bpm[sure[earlier - 1]])
+            if ends_s[second] - self._sure_s > _KEEP_S:
+                continue
+            kept = likely[:, second] & agree(rates_bpm[:, second], self._sure_bpm, _CARRIES_ON)
+            if kept.any() and chances[:, second].max() < SURE:
+                self._note(ends_s[second], rates_bpm[kept.argmax(), second])
+            chances[kept, second] = SURE
+        if len(sure):
+            self._note(ends_s[sure[-1]], best_bpm[sure[-1]])
+        return chances
+
+    def _note(self, end_s: float, bpm: float) -> None:
+        if end_s > self._sure_s:
+            self._sure_s, self._sure_bpm = end_s, bpm
 
 
 class Judge:
@@ -49,6 +86,7 @@ class Judge:
         self._networks = networks
         self._hums = folded_hums({chain.input_rate_hz, chain.rate_hz})
         self._tracker, self._reader = Tracker(networks, np.nan), SpectrumReader()
+        self._keeper = _Keeper()
         self._next = 0  # the second that the tracker expects
         self._before_bpm = np.nan  # of the beats, in the second before the next sight
         self._hindsight = hindsight
@@ -75,6 +113,7 @@ class Judge:
             if self._hindsight:
                 self._beliefs.append(tracked.beliefs)
         self._before_bpm = beats_bpm[-1]
+        chances = self._keeper.push(sight.ends_s, np.array([beats_bpm, tracked_bpm]), chances)
         return Opinions(beats_bpm, tracked_bpm, *chances)
 
     def review(self, live_bpm: Floats) -> tuple[Floats, Floats]:

@@ -78,7 +78,10 @@ class Tracker:
         return Tracked(bpm, likelihoods, beliefs, np.hstack(grounds))
 
     def chances(self, tracked: Tracked) -> Floats:
-        """For each second, that the beats' rate is right and that the tracked rate is."""
+        """For each second, that the beats' rate is right and that the tracked rate is.
+
+        They are understated where a wrong rate would last, as training counts it the more costly.
+        """
         return expit(_output(self._networks.judge, tracked.grounds))
 
     def _scores(self, of_rates: Floats, summary: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """Trains the three networks and writes monitor/dsp/ecg/recognition/weights.npz.
 
-python -m training.train DATA_FOLDER
+python -m training.ecg.train DATA_FOLDER
 """
 
 import argparse
@@ -24,10 +24,10 @@ from monitor.dsp.ecg.recognition.context import (
     unsettled,
 )
 from monitor.dsp.ecg.recognition.recogniser import Networks, weigh_live
-from monitor.dsp.network import Network, Singles, pack, unpack
+from monitor.dsp.network import Network, Singles, pack
 from monitor.model.block import Bools, Floats
-from training.examples import Example, Examples
-from training.fitting import fit
+from training.ecg.examples import Example, Examples
+from training.fitting import fit, rounded
 
 EXAMPLES = 20_000  # of 30 s
 _UNKNOWN = -1
@@ -96,7 +96,7 @@ def _fitted(
 ) -> Network:
     known = [(features[truth != _UNKNOWN], truth[truth != _UNKNOWN]) for features, truth in rows]
     features, truth = map(np.concatenate, zip(*known, strict=True))
-    return unpack(pack({"rounded": fit(features, truth, hidden, epochs, rng)}))["rounded"]
+    return rounded(fit(features, truth, hidden, epochs, rng))
 
 
 def context_networks(

@@ -7,8 +7,8 @@ from scipy import signal
 from corpus.mitdb import RATE_HZ
 from corpus.scoring import heartless_signals
 from monitor.model.block import Floats
-from training.distortions import COUNT, TIMES_S, Distortions, filtered
-from training.simulated_ecg import log_uniform
+from training.chance import log_uniform
+from training.ecg.distortions import COUNT, TIMES_S, Distortions, filtered
 
 
 def _stairs(rng: Generator, distort: Distortions) -> Floats:

@@ -9,14 +9,11 @@ from scipy import signal
 
 from corpus.mitdb import RATE_HZ
 from monitor.model.block import Floats
+from training.chance import log_uniform
 
 _SPAN_S = np.arange(-0.45 * RATE_HZ, 0.8 * RATE_HZ) / RATE_HZ  # of one beat, around its QRS
 _SHORTEST_INTERVAL_S = 0.25
 _RUN_UP_S = 5.0  # so that the samples start anywhere in a beat
-
-
-def log_uniform(rng: Generator, lowest: float, highest: float) -> float:
-    return float(np.exp(rng.uniform(np.log(lowest), np.log(highest))))
 
 
 def _wave(centre_s: float, rise_s: float, fall_s: float) -> Floats:

@@ -11,7 +11,7 @@ from corpus.mitdb import NOISY_DURATION_S, RATE_HZ, load_noise
 from monitor.dsp.ecg.cleaning import MAINS_HZ
 from monitor.dsp.filters import butterworth
 from monitor.model.block import Floats
-from training.simulated_ecg import log_uniform
+from training.chance import log_uniform
 
 COUNT = round(30 * RATE_HZ)  # every example is so long
 TIMES_S = np.arange(COUNT) / RATE_HZ

@@ -13,9 +13,10 @@ from corpus.mitdb import RATE_HZ, load_record
 from corpus.pacing import ATRIAL_LEAD_S, spikes, without_ventricles
 from monitor.dsp.filters import butterworth
 from monitor.model.block import Floats
-from training.distortions import COUNT, STEPS, TIMES_S, Distortions
-from training.heartless import heartless
-from training.simulated_ecg import log_uniform, simulated_ecg
+from training.chance import log_uniform
+from training.ecg.distortions import COUNT, STEPS, TIMES_S, Distortions
+from training.ecg.heartless import heartless
+from training.ecg.simulation import simulated_ecg
 
 _HEARTLESS_SHARE = 0.12
 _SIMULATED_SHARE = 0.3
