@@ -130,7 +130,7 @@ def held_out(data: Path, folder: Path, each: bool) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Score the default methods on hard recordings.")
-    parser.add_argument("data", type=Path, help="the folder that holds hard/, bidmc/ and spc2015/")
+    parser.add_argument("data", type=Path, help="the folder that holds the public recordings")
     parser.add_argument("--records", action="store_true", help="also list each record")
     parser.add_argument(
         "--held-out",

@@ -17,7 +17,7 @@ def record(bpm, worn=False):
 def test_no_example_mixes_people_of_two_folds():
     people = [
         Person(source, fold, record(70, worn=source in ("treadmill", "spc2015")))
-        for source in ("icu-pulse", "bidmc", "phone", "treadmill", "spc2015")
+        for source in ("icu-pulse", "bidmc", "phone", "treadmill", "spc2015", "PulseSensor")
         for fold in range(FOLDS)
     ]
     drawn = list(examples(people, 150, np.random.default_rng(0)))

@@ -19,14 +19,16 @@ from training.pulse.curves import RATE_HZ, coloured, unit
 from training.pulse.heartless import heartless, stairs
 from training.pulse.hearts import exercising, pulse_of, resting_beats_s
 from training.pulse.movements import artefact_of, movement, rhythmic
+from training.pulse.pulse_sensors import load_pulse_sensors
 from training.pulse.sensors import through_a_sensor
 
 FOLDS = 3
 _LONGEST_S = 240
 # How often each kind of example is drawn.
 _KINDS = {
-    "icu-pulse": 0.21, "bidmc": 0.05, "phone": 0.05, "treadmill": 0.08, "spc2015": 0.05,
-    "resting": 0.17, "exercising": 0.12, "heartless": 0.13, "stairs": 0.02, "brief": 0.12,
+    "icu-pulse": 0.2, "bidmc": 0.05, "phone": 0.05, "treadmill": 0.08, "spc2015": 0.05,
+    "PulseSensor": 0.07, "resting": 0.15, "exercising": 0.11, "heartless": 0.12, "stairs": 0.02,
+    "brief": 0.1,
 }  # fmt: skip
 
 
@@ -56,6 +58,7 @@ def load_people(data: Path) -> list[Person]:
         Record(one.name, one.samples, bidmc.RATE_HZ, one.true_bpm(), beats_s=one.r_peaks_s)
         for one in bidmc.load_records(data)
     ]
+    sets["PulseSensor"] = load_pulse_sensors(data)
     lists = [*sets.items(), *(("spc2015", load_spc2015(data, channel)) for channel in (0, 1))]
     return [
         Person(source, number % FOLDS, record)

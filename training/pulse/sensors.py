@@ -9,7 +9,7 @@ from monitor.model.block import Floats
 from training.chance import log_uniform
 from training.pulse.curves import RATE_HZ, bursts, coloured, jolts, unit
 
-_RATES_HZ = (10, 12.5, 20, 25, 25, 25, 30, 30, 50, 50, 64, 100, 100, 117, 125, 250, 256, 1000)
+_RATES_HZ = (10, 10, 12.5, 20, 25, 25, 25, 30, 30, 50, 50, 64, 100, 100, 117, 125, 250, 256, 1000)
 _AMPLIFIED_SHARE = 0.2
 
 
@@ -19,10 +19,9 @@ def through_a_sensor(record: Record, rng: Generator) -> Record:
     has_pulse = record.true_bpm.any() and record.name != "brief"
     if has_pulse:
         samples = _disturbed(samples, rng)
-    if record.motion is None and record.name != "stairs" and rng.random() < _AMPLIFIED_SHARE:
-        samples = _amplified(samples, rng)
-    elif record.name != "stairs":
-        samples = _filtered(samples, rng)
+    if record.name not in ("stairs", "PulseSensor"):  # those are past all filters
+        amplified = record.motion is None and rng.random() < _AMPLIFIED_SHARE
+        samples = _amplified(samples, rng) if amplified else _filtered(samples, rng)
     rate_hz = float(rng.choice(_RATES_HZ))
     rows = np.arange(int(np.ceil(count / RATE_HZ * rate_hz))) * RATE_HZ / rate_hz
 
@@ -34,7 +33,7 @@ def through_a_sensor(record: Record, rng: Generator) -> Record:
         hum = np.sin(2 * np.pi * rng.choice([50, 60, 100, 120]) * rows / RATE_HZ)
         samples += log_uniform(rng, 0.3, 20) * hum
     elif rng.random() < 0.2:
-        samples += rng.normal(0, log_uniform(rng, 0.01, 0.2) * (rate_hz / 10) ** 0.5, len(samples))
+        samples += rng.normal(0, log_uniform(rng, 0.01, 0.3) * (rate_hz / 10) ** 0.5, len(samples))
     if rng.random() < 0.3:
         samples = np.round(samples * log_uniform(rng, 2, 100))
     axes = None if record.motion is None else np.stack([*map(sampled, record.motion.T)], axis=1)

@@ -16,7 +16,7 @@ from training.pulse.examples import Person, examples, load_people
 from training.pulse.fitting import fit
 from training.pulse.rows import Run, runs_of
 
-EXAMPLES = 5500  # of 20 s to 6 minutes
+EXAMPLES = 6000  # of 20 s to 6 minutes
 STEPS = 12_000
 
 
@@ -39,7 +39,7 @@ def save(networks: Networks, path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Train the networks of the pulse method adaptive.")
-    parser.add_argument("data", type=Path, help="the folder that holds hard/, bidmc/ and spc2015/")
+    parser.add_argument("data", type=Path, help="the folder that holds the public recordings")
     target = Path(adaptive.__file__).with_name("weights.npz")
     save(train(training_runs(load_people(parser.parse_args().data))), target)
     print(f"Wrote {target}")

@@ -12,6 +12,7 @@ from monitor.model.curves import Trace
 
 WORKING_RATE_HZ = 100.0  # mains hum and lamp flicker do not fold onto the pulse at this rate
 _LOWEST_RATE_HZ = 80.0  # slower samples are repeated, and the filters then interpolate them
+_COARSE_HZ = 20.0  # below this, repeated samples would show as steps, so lines join them
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,13 @@ class FilterChain:
         self._decimator = Decimator(setup.rate_hz, WORKING_RATE_HZ)
         self._repeats = math.ceil(_LOWEST_RATE_HZ / setup.rate_hz)
         self.rate_hz = self._decimator.rate_hz * self._repeats
-        self.offset_s = self._decimator.offset_s - (self._repeats - 1) / 2 / self.rate_hz
+        # Of the way from one input sample to the next, for each sample that stands for the latter.
+        self._shares = np.ones(self._repeats)
+        if setup.rate_hz < _COARSE_HZ:
+            self._shares = np.arange(1, self._repeats + 1) / self._repeats
+        self._last: Floats | None = None
+        lag = (self._repeats - 1) / 2 + (1 - self._shares).sum()
+        self.offset_s = self._decimator.offset_s - float(lag) / self.rate_hz
         self.smoothing = butterworth(int(filters.smooth_order), filters.smooth_hz, self.rate_hz)
         slow = butterworth(int(filters.baseline_order), filters.baseline_hz, self.rate_hz)
         self.delay_s = delay_samples(self.smoothing) / self.rate_hz
@@ -48,8 +55,10 @@ class FilterChain:
 
     def push(self, samples: Floats) -> Stages:
         raw = self._decimator.push(samples)
-        if self._repeats > 1:
-            raw = raw.repeat(self._repeats)
+        if self._repeats > 1 and len(raw):
+            steps = np.diff(raw, prepend=raw[:1] if self._last is None else self._last)
+            self._last = raw[-1:].copy()
+            raw = (raw[:, None] - steps[:, None] * (1 - self._shares)).ravel()
         smoothed = self._smooth.push(raw)
         baseline = centred = envelope = raw[:0]
         if self._levels:
