@@ -30,6 +30,8 @@ from training.ecg.examples import Example, Examples
 from training.fitting import fit, rounded
 
 EXAMPLES = 20_000  # of 30 s
+# Added to each network's log odds: spikes and lone P waves are far rarer than in the examples.
+_LEANINGS = (0.4, 0.3, 0.1)
 _UNKNOWN = -1
 _STRANGER_SHARE = 0.12
 _STRANGER_LOG_ODDS = (0.5, 5.0)
@@ -99,7 +101,7 @@ def _fitted(
     return rounded(fit(features, truth, hidden, epochs, rng))
 
 
-def context_networks(
+def _context_networks(
     labelled: Sequence[tuple[Contenders, Singles]], rng: Generator
 ) -> tuple[Network, Network]:
     """The live network and the one for hindsight."""
@@ -114,7 +116,13 @@ def train(data: Path, names: Sequence[str], count: int = EXAMPLES) -> Networks:
     source = Examples(data, names, rng)
     examples = [source.draw() for _ in range(count)]
     shape = _fitted(_shape_rows(examples), [96, 48, 16], 16, rng)
-    return Networks(shape, *context_networks(list(_contenders(examples, shape, rng)), rng))
+    networks = shape, *_context_networks(list(_contenders(examples, shape, rng)), rng)
+    return Networks(*map(_leaning, networks, _LEANINGS))
+
+
+def _leaning(network: Network, log_odds: float) -> Network:
+    *first, (weights, biases) = network.layers
+    return Network([*first, (weights, biases + np.float32(log_odds))])
 
 
 def main() -> None:
