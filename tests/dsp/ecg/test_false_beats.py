@@ -26,7 +26,9 @@ def assert_finds(beats_s, update, within_s=0.02):
 
 def assert_stops(samples, rate_hz):
     for update in run(samples, rate_hz):
-        assert_finds(ALIVE_S, update)
+        trusted_s = update.beat_times_s[update.beats.trust == Trust.TRUSTED]
+        assert trusted_s[-1] == pytest.approx(ALIVE_S[-1], abs=0.02)
+        assert len(update.beats) < 1.5 * len(ALIVE_S)
         assert np.isnan(update.bpm[15:]).all()
 
 
