@@ -53,7 +53,7 @@ class PacketRows:
     """Packets into blocks."""
 
     def __init__(self, options: ReadOptions, framing: Framing) -> None:
-        self.columns = LiveColumns(framing.names, [], options, may_wrap=False)
+        self.columns = LiveColumns(framing.names, [], options)
         self.notes = (f"The board sends {framing.format.name} packets.",)
         self.stated_rate_hz: float | None = None  # a firmware's usual rate is easily changed
         self.choose = self.columns.choose

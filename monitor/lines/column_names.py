@@ -17,7 +17,8 @@ SECONDS_PER_UNIT = {
     }.items()
     for name in names.split()
 }
-UNRANKED = 9
+# Ranks: a name may state the kind of signal, hint at a signal, say nothing, or speak against one.
+STRONG_RANK, HINT_RANK, UNRANKED, OTHER_RANK = 3, 5, 9, 10
 _AMPLITUDE_UNIT = re.compile(r"[munµμ]?v|(?:milli|micro)?volts?|adu|counts?|nu|a\.?u\.?", re.I)
 _OTHER_UNIT = re.compile(r"g|%|bpm|mmhg|mm|pm|ohms?|[hm:s.]{5,}.*|m/s.*|°?c|-|[\d.]+ sec", re.I)
 _TIME = re.compile(
@@ -66,10 +67,25 @@ def titles(names: Sequence[str]) -> tuple[str, ...]:
     )
 
 
+def matching(names: Sequence[str], wanted: str) -> list[int]:
+    """The columns that --column means by a name, with or without its unit and in any case."""
+    forms, text = [_forms(name) for name in names], wanted.strip()
+    ways = (
+        [n for n, form in enumerate(forms) if form[way] == _forms(text)[way > 0]]
+        for way in range(4)
+    )
+    return next((found for found in ways if found and text), [])
+
+
+def numbered(names: Sequence[str], wanted: str) -> list[int]:
+    """The column that --column means by a number from 1, if there is one."""
+    return [n for n in range(len(names)) if str(n + 1) == wanted.strip().lstrip("0")]
+
+
 def rank(name: str) -> int:
     text = words(name)
     ranks = (rank for pattern, rank, _ in _RANKS if pattern.search(text))
-    return UNRANKED if is_something_else(name) else next(ranks, UNRANKED)
+    return OTHER_RANK if is_something_else(name) else next(ranks, UNRANKED)
 
 
 def signal_named(name: str) -> Signal | None:
@@ -130,3 +146,10 @@ def is_unit(cell: str) -> bool:
     text = cell.strip("()[] ")
     known = _AMPLITUDE_UNIT.fullmatch(text) or _OTHER_UNIT.fullmatch(text)
     return bool(known) or text.lower() in SECONDS_PER_UNIT
+
+
+def _forms(name: str) -> tuple[str, str, str, str]:
+    """As written; in lower case; without the part in brackets; that part alone."""
+    lower = name.casefold().replace("[", "(").replace("]", ")")
+    stem, _, inner = lower.partition("(")
+    return name, lower, stem.strip(), inner.rstrip(") ")

@@ -7,13 +7,13 @@ import numpy as np
 
 from monitor.lines import column_names as naming
 from monitor.lines import column_statistics as checks
-from monitor.model.block import Block, Bools, Floats, Signal
+from monitor.model.block import Block, Bools, Floats, main_signal
 from monitor.model.errors import AmbiguousFileError
+from monitor.model.recording import ReadOptions
 
 MIN_CHANGE_SHARE = 0.15  # a rate changes once a beat: one row in seven at 220 bpm and 25 Hz
 MAX_RIVALS = 12
 MIN_PACKET_SAMPLES = 5
-STRONG_RANK = 3
 
 
 @dataclass(frozen=True)
@@ -55,36 +55,26 @@ class Columns:
     ) -> None:
         self._may_wrap = may_wrap
         self.names = names
+        self.titles = naming.titles(names)
+        self.ranks = [naming.rank(name) for name in names]
         self.values = values
         self._present = [column[np.isfinite(column)] for column in self.values.T]
         self.numeric = [n for n, column in enumerate(self._present) if len(column)]
         self.stamp_columns = stamp_columns
         self.clocks = [n for n in self.numeric if n in stamp_columns or self._is_clock(n)]
+        self.readings = [n for n in self.numeric if n not in self.clocks]
 
     @property
-    def titles(self) -> tuple[str, ...]:
-        return naming.titles(self.names)
+    def has_doubtful_clock(self) -> bool:
+        """A pulse that is still rising looks like a clock."""
+        return not all(map(self.ticks_evenly, self.clocks))
 
     def describe(self, *columns: int) -> str:
         return ", ".join(f"{n + 1} ({self.names[n]})".removesuffix(" ()") for n in columns)
 
     def find(self, wanted: str, option: str) -> int:
-        """By name, with or without its unit and in any case, or by number from 1."""
-        text = wanted.strip()
-        if text.isdecimal() and len(text) < 9 and 1 <= int(text) <= len(self.names):
-            matches = [int(text) - 1]
-        else:
-            forms = [_forms(name) for name in self.names]
-            ways = (
-                [n for n, f in enumerate(forms) if f[way] == _forms(text)[way > 0]]
-                for way in range(4)
-            )
-            matches = next((found for found in ways if found and text), [])
-        if (
-            len(matches) == 1
-            and matches[0] in self.numeric
-            and matches[0] not in self.stamp_columns
-        ):
+        matches = naming.numbered(self.names, wanted) or naming.matching(self.names, wanted)
+        if len(matches) == 1 and matches[0] in set(self.numeric) - set(self.stamp_columns):
             return matches[0]
         fault = (
             "no column" if not matches else "several columns" if matches[1:] else "no samples in"
@@ -96,37 +86,37 @@ class Columns:
             self.titles,
         )
 
-    def choose(
-        self, wanted: tuple[str, ...], motion: tuple[str, ...], signal: Signal | None = None
-    ) -> Choice:
-        axes = tuple(self.find(name, "--motion") for name in motion)
+    def choose(self, options: ReadOptions) -> Choice:
+        """As the options say, or else the likeliest. A column that shows a heart may replace it."""
+        axes = tuple(self.find(name, "--motion") for name in options.motion)
         flags = tuple(n for n in self.numeric if self._is_lead_off(n))
-        if wanted:
-            return Choice(tuple(self.find(name, "--column") for name in wanted), axes, flags)
+        if options.columns:
+            return Choice(tuple(self.find(x, "--column") for x in options.columns), axes, flags)
         free = [n for n in self.numeric if n not in (*axes, *flags, *self.stamp_columns)]
         pool = [n for n in free if n not in self.clocks] or free[-1:] or self.numeric[-1:]
-        if len(pool) == 1:  # all that is left may be a flag, beside a pulse that is still rising
-            unsure = any(not self.ticks_evenly(n) for n in self.clocks) and not self._waves(pool)
-            return Choice(tuple(pool), axes, flags, is_guess=unsure)
         waves = self._waves(pool)
+        if len(pool) == 1:  # all that is left may be a flag, beside a pulse that is still rising
+            return Choice(tuple(pool), axes, flags, is_guess=self.has_doubtful_clock and not waves)
         # In a few rows, some cells rise like a clock by chance. A packet may have several channels.
         parts = (waves[: len(waves) // count] for count in (1, 2, 3))
         for cells in (free, pool, *(part for part in parts if len(part) >= MIN_PACKET_SAMPLES)):
             if self._may_wrap and self._is_wrapped(cells):
                 return Choice(tuple(cells), axes, flags, wrapped=True)
-        named = list(filter(self.is_named, pool))
-        if named:
-            other_kind = {
-                n: signal not in (None, naming.signal_named(self.names[n])) for n in named
-            }
-            best = min(named, key=lambda n: (other_kind[n], n not in waves, self._rank(n)))
+        wanted = main_signal(options.signal)
+
+        def faults(n: int) -> tuple[int, ...]:
+            if self.is_named(n):
+                is_unwanted = wanted not in (None, naming.signal_named(self.names[n]))
+                return 0, is_unwanted, n not in waves, self.ranks[n]
+            if n in waves:
+                return 1, self.ranks[n], self.is_noise(n)
+            return 2, self.ranks[n], -self._changes(n), not self._present[n].any(), -n
+
+        best, *others = sorted(pool, key=faults)
+        if self.is_named(best):
             return Choice((best,), axes, flags)
-        if not waves:
-            return Choice((self._guess(pool),), axes, flags, is_guess=True)
-        waves = [n for n in waves if not naming.is_something_else(self.names[n])] or waves
-        waves = [n for n in waves if self._rank(n) == min(map(self._rank, waves))]
-        waves = [n for n in waves if not self.is_noise(n)] or waves
-        return Choice((waves[0],), axes, flags, rivals=tuple(waves[1:MAX_RIVALS]))
+        rivals = tuple(n for n in others if faults(n) == faults(best))[: MAX_RIVALS - 1]
+        return Choice((best,), axes, flags, rivals=rivals, is_guess=not waves)
 
     def explain(self, choice: Choice, why: str = "") -> str:
         if choice.wrapped:
@@ -136,9 +126,9 @@ class Columns:
             return f"The ECG is taken from column {first}, and the pulse from column {second[0]}."
         others = [
             n
-            for n in sorted(self.numeric, key=self._rank)
+            for n in sorted(self.numeric, key=self.ranks.__getitem__)
             if n not in (*choice.signals, *choice.motion)
-            and not naming.is_something_else(self.names[n])
+            and self.ranks[n] < naming.OTHER_RANK
             and (self.is_named(n) or self.is_alive(n))
         ]
         also = f" --column chooses another, such as {self.describe(*others[:4])}." if others else ""
@@ -146,7 +136,7 @@ class Columns:
 
     def is_named(self, column: int) -> bool:
         """Whether its name says that it is a pulse or an ECG."""
-        return self._rank(column) <= STRONG_RANK
+        return self.ranks[column] <= naming.STRONG_RANK
 
     def is_alive(self, column: int) -> bool:
         """Whether it moves as a signal does, unlike a clock, a flag or a rate."""
@@ -165,10 +155,10 @@ class Columns:
 
     @cached_property
     def _alive(self) -> list[int]:
-        return self._waves([n for n in self.numeric if n not in self.clocks])
+        return self._waves(self.readings)
 
-    def _rank(self, column: int) -> int:
-        return naming.rank(self.names[column])
+    def _changes(self, column: int) -> int:
+        return int(np.count_nonzero(np.diff(self._present[column])))
 
     def _is_wrapped(self, cells: list[int]) -> bool:
         names = [self.names[n] for n in cells]
@@ -194,22 +184,7 @@ class Columns:
 
     def _waves(self, pool: list[int]) -> list[int]:
         pool = [n for n in pool if len(np.unique(self._present[n])) > checks.MAX_FLAG_LEVELS]
-        changes = {n: np.count_nonzero(np.diff(self._present[n])) for n in pool}
+        changes = {n: self._changes(n) for n in pool}
         most = max(changes.values(), default=0)
         least = min(MIN_CHANGE_SHARE * len(self.values), max(most / 2, len(self.values) / 25))
         return [n for n in pool if changes[n] >= least]
-
-    def _guess(self, pool: list[int]) -> int:
-        def promise(n: int) -> tuple[bool, int, int, bool, int]:
-            name, column = self.names[n], self._present[n]
-            changes = int(np.count_nonzero(np.diff(column)))
-            return not naming.is_something_else(name), -self._rank(n), changes, column.any(), n
-
-        return max(pool, key=promise)
-
-
-def _forms(name: str) -> tuple[str, str, str, str]:
-    """As written; in lower case; without the part in brackets; that part alone."""
-    lower = name.casefold().replace("[", "(").replace("]", ")")
-    stem, _, inner = lower.partition("(")
-    return name, lower, stem.strip(), inner.rstrip(") ")

@@ -8,7 +8,7 @@ from monitor.lines import column_names as naming
 from monitor.lines.column_roles import Choice, Columns
 from monitor.lines.heart_search import HeartSearch
 from monitor.lines.line_kinds import RATE_NAME
-from monitor.model.block import Block, Bools, Floats, Signal, main_signal
+from monitor.model.block import Block, Bools, Floats, Signal
 from monitor.model.errors import AmbiguousFileError
 from monitor.model.recording import ReadOptions
 
@@ -31,7 +31,6 @@ class LiveColumns:
         stamp_columns: list[int],
         options: ReadOptions,
         carried: float | None = None,
-        may_wrap: bool = True,
     ) -> None:
         self.names = names
         self.assumptions: tuple[str, ...] = ()
@@ -39,11 +38,12 @@ class LiveColumns:
         self.chosen: tuple[str, ...] = ()
         self.last_sample = carried
         self.parsed_s = 0.0  # when the last row with a number arrived
-        self._stamp_columns, self._may_wrap = stamp_columns, may_wrap
+        self._stamp_columns = stamp_columns
         self._clock: int | None = None
-        self._held = self._recent = np.empty((0, len(names)))
-        self._held_off, self._held_s = np.empty(0, bool), np.empty(0)
-        self._columns = self._judged(self._held)  # as they were when the choice was made
+        self._recent = np.empty((0, len(names)))
+        self._held = self._recent, np.empty(0, bool), np.empty(0)  # as `push` takes them
+        # As they were when the choice was made.
+        self._columns = Columns(names, self._recent, stamp_columns)
         self.choose(options)
 
     @property
@@ -67,58 +67,50 @@ class LiveColumns:
             if (searched := self._searched(self._choice, self._poll())) is not self._choice:
                 self._adopt(self._columns, searched)
             return self._block(self._choice, values, lead_off, at_s)
-        self._held = np.vstack([self._held, values])
-        self._held_off, self._held_s = (
-            np.append(self._held_off, lead_off),
-            np.append(self._held_s, at_s),
-        )
+        rows, off, times_s = self._held
+        self._held = np.vstack([rows, values]), np.append(off, lead_off), np.append(times_s, at_s)
         is_plain = len(self.names) == 1 and not RATE_NAME.search(self.names[0])
-        enough = is_plain or len(self._recent) + len(self._held) >= CHOOSE_ROWS
+        enough = is_plain or len(self._recent) + len(rows) + len(values) >= CHOOSE_ROWS
         return self._decide(final=False) if enough else _nothing()
 
     def flush(self) -> Block:
         return self._decide(final=True)
 
     def _decide(self, final: bool) -> Block:
-        if not len(self._held):
+        held = self._held[0]
+        if not len(held):
             return _nothing()
         kinds = self._poll(final)
         is_searching = self._candidates and self._choice is None and kinds is None
-        if is_searching and not final and len(self._held) < MAX_SEARCHED_ROWS:
+        if is_searching and not final and len(held) < MAX_SEARCHED_ROWS:
             return _nothing()
-        patient = not final and len(self._held) < MAX_HELD_ROWS and len(self.names) > 1
-        seen = np.vstack([self._recent, self._held])
-        columns = self._judged(seen)
-        if np.isfinite(self._held).any():
+        patient = not final and len(held) < MAX_HELD_ROWS and len(self.names) > 1
+        if np.isfinite(held).any():
+            columns = Columns(self.names, np.vstack([self._recent, held]), self._stamp_columns)
             plain = (n for n in columns.numeric if n not in self._stamp_columns)
             self.offered = tuple(columns.titles[n] for n in plain)
             choice = self._likeliest(columns)
-            others = [n for n in columns.numeric if n not in columns.clocks]
-            stirring = np.nan_to_num(np.diff(columns.values[:, others], axis=0)).any()
-            # A pulse that is still rising looks like a clock.
-            rising = any(not columns.ticks_evenly(n) for n in columns.clocks)
             if self._is_rate(columns, choice.signals[0]):
-                self._recent = seen[-CHOOSE_ROWS:]
+                self._recent = columns.values[-CHOOSE_ROWS:]
                 self._take_held()
                 return _nothing()
-            if patient and self._is_open and (rising or (choice.is_guess and stirring)):
+            stirring = np.nan_to_num(np.diff(columns.values[:, columns.readings], axis=0)).any()
+            is_early = columns.has_doubtful_clock or (choice.is_guess and stirring)
+            if patient and self._is_open and is_early:
                 return _nothing()
             has_rivals = not self._candidates and self._begin_search(columns, choice)
             if has_rivals and self._choice is None and not final:  # flowing samples are not held
                 return _nothing()
             self._adopt(columns, self._searched(choice, kinds))
-            self._recent = seen[-CHOOSE_ROWS:]
+            self._recent = columns.values[-CHOOSE_ROWS:]
         elif self._choice is None and patient:
             return _nothing()
         return self._block(self._choice or self._placeholder(), *self._take_held())
 
-    def _judged(self, values: Floats) -> Columns:
-        return Columns(self.names, values, self._stamp_columns, self._may_wrap)
-
     def _take_held(self) -> tuple[Floats, Bools, Floats]:
-        held = self._held, self._held_off, self._held_s
-        self._held, self._held_off, self._held_s = held[0][:0], held[1][:0], held[2][:0]
-        return held
+        rows, off, times_s = self._held
+        self._held = rows[:0], off[:0], times_s[:0]
+        return rows, off, times_s
 
     def _placeholder(self) -> Choice:
         """For rows without a number, such as lead-off marks."""
@@ -136,9 +128,8 @@ class LiveColumns:
         return block.with_channels(arrived_s=at_s, ticks=ticks)
 
     def _likeliest(self, columns: Columns) -> Choice:
-        options = self._options
-        choice = columns.choose(options.columns, options.motion, main_signal(options.signal))
-        if options.signal == "both":
+        choice = columns.choose(self._options)
+        if self._options.signal == "both":
             return self._paired(columns, choice)
         if self._is_open and self._choice is None and self.last_sample is not None:
             waves = [n for n in self._pool(columns, choice) if columns.is_alive(n)]
@@ -149,10 +140,8 @@ class LiveColumns:
 
     def _paired(self, columns: Columns, choice: Choice) -> Choice:
         """The ECG first. What the names leave open goes by order, until a heart shows."""
-        pool = sorted(
-            self._pool(columns, choice),
-            key=lambda n: (not columns.is_alive(n), naming.rank(self.names[n])),
-        )
+        pool = self._pool(columns, choice)
+        pool.sort(key=lambda n: (not columns.is_alive(n), columns.ranks[n]))
         pool = list(choice.signals) if self._options.columns else pool
         if len(pool) < 2:
             raise AmbiguousFileError(
@@ -168,8 +157,9 @@ class LiveColumns:
     def _pool(self, columns: Columns, choice: Choice) -> list[int]:
         clocks = [n for n in columns.clocks if columns.ticks_evenly(n)]
         taken = {*clocks, *choice.motion, *choice.lead_off}
-        free = [n for n in columns.numeric if n not in taken]
-        return [n for n in free if not naming.is_something_else(self.names[n])]
+        return [
+            n for n in columns.numeric if n not in taken and columns.ranks[n] < naming.OTHER_RANK
+        ]
 
     def _is_rate(self, columns: Columns, column: int) -> bool:
         """Some sketches print the waveform under such a name, but a real rate seldom changes."""

@@ -1,7 +1,7 @@
 """Chooses among a file's channels by running the detector on them."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
 from itertools import islice
 
 import numpy as np
@@ -19,7 +19,6 @@ MIN_HEART_SHARE = 0.05  # of the seconds that were tried: noise gives a rate les
 CLEAR_SHARE = 0.8
 # A channel gives way to a later one only if it shows a rate for less than this share of its time.
 NAMED_TOLERANCE, TOLERANCE = 0.4, 0.9
-NAMED_RANK = 5  # up to "pulse" and "signal", but not "value"
 PULSE_WEIGHT = 0.8  # an unnamed pulse may be the steps in an accelerometer; an ECG cannot
 NO_PAIR = (
     "--signal both needs an ECG and a pulse, but {found}. Leave out --signal, or name the two "
@@ -27,70 +26,87 @@ NO_PAIR = (
 )
 
 
-@dataclass(frozen=True)
 class Candidate:
-    name: str
-    signal: Signal | None  # as its name states
-    rate_hz: float
-    rank: int  # the lower, the more its name promises
+    """A column, a channel or a variable, under the number that its file knows it by."""
+
+    def __init__(self, number: int, name: str, rate_hz: float) -> None:
+        self.number, self.name, self.rate_hz = number, name, rate_hz
+        self.rank = naming.rank(name)
+        self.signal = naming.signal_named(name) if self.rank <= naming.STRONG_RANK else None
 
 
-# For the numbers of some candidates: their samples at one place of the file after another.
-Excerpts = Callable[[list[int]], Iterable[Iterable[Floats]]]
+# The samples of some candidates, at one place of the file after another.
+Excerpts = Callable[[list[Candidate]], Iterable[Iterable[Floats]]]
 
 
 def best_heart(
-    candidates: Sequence[Candidate], excerpts: Excerpts, wanted: Signal | None
+    candidates: Iterable[Candidate], excerpts: Excerpts, wanted: Signal | None
 ) -> int | None:
-    """The candidate that shows a heart best, of the wanted kind if any; None if none shows one.
+    """The number of the one that shows a heart best, of the wanted kind if any; or else None.
 
     Names and then order decide between those that are nearly as good.
     """
-    order = _by_promise(candidates, wanted)
+    order = sorted((x for x in candidates if _may_be(x, wanted)), key=lambda x: x.rank)
+    del order[MAX_CANDIDATES:]
+    if not order:
+        return None
     seconds = np.zeros(len(order))
     tried_s = 0.0
-    likeliest_is_named = bool(order and candidates[order[0]].signal)
-    for excerpt in islice(excerpts(order), EXCERPTS) if order else ():
-        for place, (n, samples) in enumerate(zip(order, excerpt, strict=True)):
-            seconds[place] += _evidence_s(candidates[n], samples, wanted)
+    for excerpt in islice(excerpts(order), EXCERPTS):
+        for place, (candidate, samples) in enumerate(zip(order, excerpt, strict=True)):
+            seconds[place] += _evidence_s(candidate, samples, wanted)
             if not place:
-                tried_s += len(samples) / candidates[n].rate_hz
-                if likeliest_is_named and seconds[0] >= CLEAR_SHARE * tried_s > 0:
-                    return n
-        if not likeliest_is_named and seconds.max() >= CLEAR_SHARE * max(tried_s, 3 * EXCERPT_S):
+                tried_s += len(samples) / candidate.rate_hz
+                if candidate.signal and seconds[0] >= CLEAR_SHARE * tried_s > 0:
+                    return candidate.number
+        if not order[0].signal and seconds.max() >= CLEAR_SHARE * max(tried_s, 3 * EXCERPT_S):
             break
-    best_s = seconds.max(initial=0)
-    if best_s < max(MIN_HEART_S * PULSE_WEIGHT, MIN_HEART_SHARE * tried_s):
+    if seconds.max() < max(MIN_HEART_S * PULSE_WEIGHT, MIN_HEART_SHARE * tried_s):
         return None
-    return next(
-        n
-        for n, found_s in zip(order, seconds, strict=True)
-        if found_s >= best_s * (NAMED_TOLERANCE if candidates[n].rank <= NAMED_RANK else TOLERANCE)
-    )
+    shares = np.array([NAMED_TOLERANCE if x.rank <= naming.HINT_RANK else TOLERANCE for x in order])
+    return order[np.argmax(seconds >= shares * seconds.max())].number
 
 
 def best_pair(
     candidates: Sequence[Candidate], excerpts: Excerpts, given: Sequence[int]
-) -> tuple[int, int] | str:
-    """An ECG and a pulse, which include those `given`; or else what is amiss."""
+) -> tuple[int, ...] | str:
+    """The numbers of an ECG and a pulse, which include those `given`; or else what is amiss."""
     if len(given) == 2:
-        first, second = given
-        swapped = candidates[first].signal == "ppg" and candidates[second].signal != "ppg"
-        swapped |= candidates[second].signal == "ecg" and candidates[first].signal != "ecg"
-        if first == second:
+        if given[0] == given[1]:
             return NO_PAIR.format(found="both are the same column")
-        return (second, first) if swapped else (first, second)
+        places = {x.number: ("ecg", None, "ppg").index(x.signal) for x in candidates}
+        return tuple(sorted(given, key=places.__getitem__))
     found: dict[Signal, int] = {}
-    for among in (given, range(len(candidates))):
+    for among in ([x for x in candidates if x.number in given], candidates):
         for kind in ("ecg", "ppg"):
-            free = [n for n in among if n not in found.values()]
-            if kind not in found and (best := _best_of(candidates, excerpts, free, kind)):
-                found[kind] = best[0]
+            if kind in found:
+                continue
+            free = [x for x in among if x.number not in found.values()]
+            named = next((x.number for x in free if x.signal == kind), None)
+            best = best_heart(free, excerpts, kind)
+            if (number := named if best is None else best) is not None:
+                found[kind] = number
     if len(found) == 2 and set(given) <= set(found.values()):
         return found["ecg"], found["ppg"]
     missing = [name for kind, name in (("ecg", "ECG"), ("ppg", "pulse")) if kind not in found]
     amiss = f"no {' or '.join(missing)} was found" if missing else "that column shows neither"
     return NO_PAIR.format(found=amiss)
+
+
+def excerpts_from(load: Callable[[int], Floats]) -> Excerpts:
+    """A candidate is loaded when the detector gets to it, and only its excerpts are kept."""
+
+    @cache
+    def cut(candidate: Candidate) -> list[Floats]:
+        values, size = load(candidate.number), round(EXCERPT_S * candidate.rate_hz)
+        starts = excerpt_starts(len(values), size) or [0]
+        return [values[start : start + size].copy() for start in starts]
+
+    def excerpts(some: list[Candidate]) -> Iterator[Iterator[Floats]]:
+        for place in range(EXCERPTS):
+            yield (cut(x)[place] if place < len(cut(x)) else np.empty(0) for x in some)
+
+    return excerpts
 
 
 def heart_rates_bpm(samples: Floats, rate_hz: float, signal: Signal) -> Floats:
@@ -113,30 +129,12 @@ def how_chosen(wanted: Wanted | None) -> str:
     return "the clearest " + {"ecg": "ECG", "ppg": "pulse"}.get(wanted or "", "heartbeat")
 
 
-def _best_of(
-    candidates: Sequence[Candidate], excerpts: Excerpts, among: list[int], kind: Signal
-) -> list[int]:
-    """The best of a kind, or else one that is named so, or else none."""
-    named = [n for n in among if candidates[n].signal == kind]
-    best = best_heart(
-        [candidates[n] for n in among], lambda some: excerpts([among[n] for n in some]), kind
-    )
-    return named[:1] if best is None else [among[best]]
-
-
-def _by_promise(candidates: Sequence[Candidate], wanted: Signal | None) -> list[int]:
-    def promise(n: int) -> tuple[bool, bool, int]:
-        candidate = candidates[n]
-        return naming.is_something_else(candidate.name), not candidate.signal, candidate.rank
-
-    usable = [
-        n
-        for n, candidate in enumerate(candidates)
-        if MIN_RATE_HZ <= candidate.rate_hz <= MAX_RATE_HZ
+def _may_be(candidate: Candidate, wanted: Signal | None) -> bool:
+    return (
+        MIN_RATE_HZ <= candidate.rate_hz <= MAX_RATE_HZ
         and not naming.is_other_sensor(candidate.name)
         and (wanted is None or candidate.signal in (None, wanted))
-    ]
-    return sorted(usable, key=promise)[:MAX_CANDIDATES]
+    )
 
 
 def _evidence_s(candidate: Candidate, samples: Floats, wanted: Signal | None) -> float:

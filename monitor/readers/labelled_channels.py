@@ -1,25 +1,19 @@
 """Chooses the heart signal among channels that each have their own rate: EDF, WFDB and WAV."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Protocol
 
 import numpy as np
 
 from monitor.export.channels import LEAD_OFF_LABEL, MOTION_LABELS, SECOND_SUFFIX
-from monitor.lines.column_names import is_something_else, rank, signal_named, titles
+from monitor.lines import column_names as naming
 from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Floats, Signal, main_signal
 from monitor.model.errors import AmbiguousFileError, MonitorError, UsageError
 from monitor.model.recording import ReadOptions, Recording
-from monitor.readers.best_heart import (
-    EXCERPT_S,
-    Candidate,
-    best_heart,
-    best_pair,
-    excerpt_starts,
-    how_chosen,
-)
+from monitor.readers.best_heart import Candidate, best_heart, best_pair, excerpts_from, how_chosen
 
 # In a table these could be anything; as the labels of medical signals they are ECG leads.
 _ECG_LEAD = re.compile(r"(ml)?i|m?v[1-6]?|mcl[1-6]?", re.IGNORECASE)
@@ -38,26 +32,25 @@ class ChannelFile(Protocol):
 
 def recording_from(file: ChannelFile, path: Path, options: ReadOptions) -> Recording:
     """The channels that the options name, or else the one that shows a heart best."""
-    labels = file.labels
+    labels, titles = file.labels, naming.titles(file.labels)
     if not labels:
         raise MonitorError(f"{path} holds no signal. Open the file that has the samples.")
-    chosen = [_find(name, labels, path) for name in options.columns]
-    chooser = _Chooser(file, path, options)
+    load = lru_cache(maxsize=1)(file.load)  # a channel that is clear at once is not read again
+    chosen = _choose(file, load, path, options)
     is_pair = options.signal == "both"
-    chosen = chooser.pair(chosen) if is_pair else chosen or chooser.one()
     motion = [_find(name, labels, path) for name in options.motion]
     if not motion and file.is_export:
         motion = [labels.index(label) for label in MOTION_LABELS if label in labels]
 
     main = chosen[0]
     rate_hz = _rate_hz(file.rates_hz[main], options, path)
-    samples = chooser.load(main)
+    samples = load(main)
     if not len(samples):
         raise MonitorError(f"{path} holds no samples. Check that it was saved completely.")
 
     def aligned(index: int, is_wave: bool = False) -> Floats:
         """A side channel at the main one's rate. Readings are held, and a wave's are joined."""
-        values = chooser.load(index)
+        values = load(index)
         if len(values) == len(samples):
             return values
         places = np.arange(len(samples)) * (file.rates_hz[index] / file.rates_hz[main])
@@ -74,10 +67,10 @@ def recording_from(file: ChannelFile, path: Path, options: ReadOptions) -> Recor
         unit=file.units[main],
         columns=tuple(
             title
-            for index, title in enumerate(titles(labels))
+            for index, title in enumerate(titles)
             if index not in motion and title != LEAD_OFF_LABEL
         ),
-        chosen=tuple(titles(labels)[index] for index in chosen),
+        chosen=tuple(titles[index] for index in chosen),
         samples=samples,
         second_channel=None if is_pair else second,
         pulse=second if is_pair else None,
@@ -87,70 +80,48 @@ def recording_from(file: ChannelFile, path: Path, options: ReadOptions) -> Recor
     )
 
 
-class _Chooser:
-    def __init__(self, file: ChannelFile, path: Path, options: ReadOptions) -> None:
-        self._file, self._path, self._wanted = file, path, main_signal(options.signal)
-        self._candidates = [
-            # Labelled channels keep their order: a record's first lead is its main one.
-            Candidate(x, _signal_of(x), options.rate_hz or hz, 0 if _signal_of(x) else rank(x))
-            for x, hz in zip(file.labels, file.rates_hz, strict=True)
-        ]
-        self._kept: dict[int, Floats] = {}  # the likeliest channel, which need not be read again
-
-    def load(self, index: int) -> Floats:
-        return self._kept[index] if index in self._kept else self._file.load(index)
-
-    def one(self) -> list[int]:
-        labels = self._file.labels
-        named = [index for index, label in enumerate(labels) if _signal_of(label)]
-        main = None
-        if len(labels) > 1 and not self._file.is_export:
-            main = best_heart(self._candidates, self._excerpts, self._wanted)
-        if main is None and not named and len(labels) > 1:
-            raise self._question(
-                f"No channel of {self._path} is labelled as a pulse wave or an ECG, or shows a "
-                "heartbeat. Choose one with --column."
-            )
-        if main is None:
-            main = min(named, key=lambda n: _signal_of(labels[n]) != self._wanted, default=0)
-        second = labels[main] + SECOND_SUFFIX
-        return [main, labels.index(second)] if self._file.is_export and second in labels else [main]
-
-    def pair(self, given: list[int]) -> list[int]:
-        pair = best_pair(self._candidates, self._excerpts, given)
+def _choose(
+    file: ChannelFile, load: Callable[[int], Floats], path: Path, options: ReadOptions
+) -> list[int]:
+    labels, wanted = file.labels, main_signal(options.signal)
+    given = [_find(name, labels, path) for name in options.columns]
+    # Channels of a known kind keep their order: a record's first lead is its main one.
+    candidates = [
+        Candidate(n, _signal_of(label) or label, options.rate_hz or file.rates_hz[n])
+        for n, label in enumerate(labels)
+    ]
+    if options.signal == "both":
+        pair = best_pair(candidates, excerpts_from(load), given)
         if isinstance(pair, str):
-            raise self._question(f"{self._path}: {pair}")
+            raise _question(f"{path}: {pair}", labels)
         return list(pair)
+    if given or len(labels) == 1:
+        return given or [0]
+    main = None if file.is_export else best_heart(candidates, excerpts_from(load), wanted)
+    if main is None:
+        named = [x for x in candidates if x.signal]
+        if not named:
+            raise _question(
+                f"No channel of {path} is labelled as a pulse wave or an ECG, or shows a "
+                "heartbeat. Choose one with --column.",
+                labels,
+            )
+        main = min(named, key=lambda x: x.signal != wanted).number
+    second = labels[main] + SECOND_SUFFIX
+    return [main, labels.index(second)] if file.is_export and second in labels else [main]
 
-    def _question(self, message: str) -> MonitorError:
-        labels = self._file.labels
-        if len(labels) == 1:
-            return MonitorError(message)
-        listed = f"{message} The channels are {_listing(labels)}."
-        return AmbiguousFileError(listed, "column", titles(labels))
 
-    def _excerpts(self, some: list[int]) -> Iterator[Iterator[Floats]]:
-        """A channel is loaded only when the detector gets to it, and only its excerpts are kept."""
-        cut: dict[int, list[Floats]] = {}
-
-        def of(index: int) -> list[Floats]:
-            if index not in cut:
-                values = self.load(index)
-                self._kept = self._kept or {index: values}
-                size = round(EXCERPT_S * self._candidates[index].rate_hz)
-                cut[index] = [
-                    values[n : n + size].copy() for n in excerpt_starts(len(values), size)
-                ]
-            return cut[index] or [np.empty(0)]
-
-        for place in range(len(of(some[0]))):
-            yield (of(index)[min(place, len(of(index)) - 1)] for index in some)
+def _question(message: str, labels: Sequence[str]) -> MonitorError:
+    if len(labels) == 1:
+        return MonitorError(message)
+    listed = f"{message} The channels are {_listing(labels)}."
+    return AmbiguousFileError(listed, "column", naming.titles(labels))
 
 
 def _signal_of(label: str) -> Signal | None:
     if _ECG_LEAD.fullmatch(label):
         return "ecg"
-    return None if is_something_else(label) else signal_named(label)
+    return None if naming.is_something_else(label) else naming.signal_named(label)
 
 
 def _listing(labels: Sequence[str]) -> str:
@@ -160,10 +131,10 @@ def _listing(labels: Sequence[str]) -> str:
 
 
 def _find(name: str, labels: Sequence[str], path: Path) -> int:
-    numbers = [str(number) for number in range(1, len(labels) + 1)]
-    for known in ([label.casefold() for label in labels], numbers):
-        if name.strip().casefold() in known:
-            return known.index(name.strip().casefold())
+    by_number = [] if name.strip() in labels else naming.numbered(labels, name)
+    found = by_number or naming.matching(labels, name)
+    if len({labels[n].casefold() for n in found}) == 1:  # a record may have a label twice
+        return found[0]
     raise UsageError(f"{path} has no channel {name!r}. Choose from: {_listing(labels)}.")
 
 

@@ -53,7 +53,7 @@ class _PacketTable(Table):
         self.framing = self._find_framing()
         self.header = Header(self.framing.names, (), None, "")
         self.head = self.first_rows(JUDGED_ROWS)
-        self.columns = Columns(self.header.names, self.head, [], may_wrap=False)
+        self.columns = Columns(self.header.names, self.head, [])
 
     @property
     def progress(self) -> float:

@@ -38,7 +38,7 @@ def _table_of(text: Text, options: ReadOptions) -> TextTable:
     table = TextTable(reshaped(text))
     if options.columns or options.motion or table.layout.is_labelled:
         return table
-    choice = table.columns.choose((), ())
+    choice = table.columns.choose(options)
     if choice.wrapped and len(choice.signals) == table.layout.width:
         return TextTable(Flattened(text, table.layout.separator))  # its last row may be short
     return table

@@ -32,9 +32,8 @@ def read_wfdb(path: Path, options: ReadOptions) -> Recording:
         _check_header(header, options)
         file = _WfdbFile(header)
         recording = recording_from(file, header, options)
-        recording = replace(
-            recording, started=file.header.base_datetime, warnings=tuple(file.warnings)
-        )
+        warnings = tuple(dict.fromkeys(file.warnings))  # a channel may be read twice
+        recording = replace(recording, started=file.header.base_datetime, warnings=warnings)
         if not file.is_export:
             return recording
         comments = file.header.comments

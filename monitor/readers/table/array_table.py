@@ -6,9 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from monitor.lines import column_names as naming
 from monitor.lines.column_roles import Columns
-from monitor.lines.column_statistics import could_be_heart
 from monitor.lines.header import Header
 from monitor.lines.line_layout import MAX_COLUMNS, MAX_VALUE, Rows
 from monitor.model.block import BLOCK_SAMPLES, Channel, Floats, main_signal
@@ -16,11 +14,11 @@ from monitor.model.errors import AmbiguousFileError, MonitorError
 from monitor.model.recording import ReadOptions
 from monitor.model.recording_stream import RecordingStream
 from monitor.readers.best_heart import (
-    EXCERPT_S,
     MAX_CANDIDATES,
     Candidate,
     best_heart,
     excerpt_starts,
+    excerpts_from,
 )
 from monitor.readers.table.base import JUDGED_ROWS, Table
 from monitor.readers.table.reader import open_table
@@ -70,7 +68,7 @@ class ArrayTable(Table):
 
 def open_best(tables: Sequence[Table], options: ReadOptions) -> RecordingStream:
     """Of several tables, the first of which is the likeliest, the one that shows a heart best."""
-    offered = tuple(table.columns.titles[n] for table in tables for n in table.signal_columns)
+    offered = tuple(table.columns.titles[n] for table in tables for n in table.columns.readings)
     if options.columns and len(tables) > 1:
         wanted = options.columns[0].strip().casefold()
         having = [x for x in tables if wanted in (name.casefold() for name in x.header.names)]
@@ -89,25 +87,12 @@ def open_best(tables: Sequence[Table], options: ReadOptions) -> RecordingStream:
         except MonitorError as error:
             errors.append((table, error))
     waves = [stream for stream in streams if stream.info.beats is None]
-    best = _best_stream(waves, options) if len(tables) > 1 else None
+    candidates = [Candidate(n, x.info.chosen[0], x.info.rate_hz) for n, x in enumerate(waves)]
+    excerpts = excerpts_from(lambda n: next(waves[n].blocks()).samples)
+    best = best_heart(candidates, excerpts, main_signal(options.signal)) if tables[1:] else None
     if best is None and errors and errors[0][0] is tables[0]:
         raise errors[0][1]
     stream = streams[0] if best is None else waves[best]
     if stream.info.beats is None:
         stream.info = replace(stream.info, columns=offered)
     return stream
-
-
-def _best_stream(streams: list[RecordingStream], options: ReadOptions) -> int | None:
-    def excerpts(some: list[int]) -> Iterator[list[Floats]]:
-        starts = [next(streams[n].blocks()).samples for n in some]
-        sizes = [round(EXCERPT_S * streams[n].info.rate_hz) for n in some]
-        parts = ([x[n * k :][:k] for x, k in zip(starts, sizes, strict=True)] for n in range(99))
-        return (part for part in parts if any(map(could_be_heart, part)))
-
-    names = [stream.info.chosen[0] for stream in streams]
-    candidates = [
-        Candidate(name, stream.info.signal, stream.info.rate_hz, naming.rank(name))
-        for name, stream in zip(names, streams, strict=True)
-    ]
-    return best_heart(candidates, excerpts, main_signal(options.signal))

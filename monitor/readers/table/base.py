@@ -40,10 +40,6 @@ class Table(ABC):
         """That many rows at a time, from places that are spread over the table."""
 
     @property
-    def signal_columns(self) -> list[int]:
-        return [n for n in self.columns.numeric if n not in self.columns.clocks]
-
-    @property
     def empty_columns(self) -> dict[int, str]:
         """The names of those that have no number in the first rows."""
         names = enumerate(self.header.names)

@@ -93,7 +93,7 @@ def _find_column(table: Table, options: ReadOptions) -> tuple[int, float, bool] 
             is_list = False
         else:
             is_alone = bool(options.columns) or not any(
-                np.nanstd(head[:, n]) for n in table.signal_columns if n != column
+                np.nanstd(head[:, n]) for n in columns.readings if n != column
             )
             is_list = varies_by_beat(values * unit_s) and (
                 is_timed

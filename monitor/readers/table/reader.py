@@ -53,7 +53,7 @@ class TableInput:
         rate_hz = self._settle_rate(options.rate_hz)
         name, titles = table.header.names[choice.signals[0]], table.columns.titles
         chosen = () if choice.wrapped else choice.signals
-        offered = {*chosen, *table.signal_columns} if chosen else ()
+        offered = {*chosen, *table.columns.readings} if chosen else ()
         self.info = RecordingInfo(
             rate_hz=rate_hz,
             signal="ecg" if choice.with_pulse else self._stated_signal(choice),

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from monitor.lines import column_names as naming
-from monitor.lines.column_roles import STRONG_RANK, Choice
+from monitor.lines.column_roles import Choice
 from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Floats, main_signal
 from monitor.model.errors import MonitorError
 from monitor.model.recording import ReadOptions
@@ -29,9 +29,9 @@ def choose_signal(table: Table, options: ReadOptions) -> tuple[Choice, tuple[str
     """The choice, and what to tell the user about it."""
     columns = table.columns
     _refuse_newest_first(table)
-    choice = columns.choose(options.columns, options.motion, main_signal(options.signal))
+    choice = columns.choose(options)
     is_pair = options.signal == "both"
-    pool = [n for n in table.signal_columns if n not in (*choice.motion, *choice.lead_off)]
+    pool = [n for n in columns.readings if n not in (*choice.motion, *choice.lead_off)]
     if len(table.head) >= JUDGED_ROWS:  # a column that is empty so far may start later
         pool += [n for n in table.empty_columns if columns.names[n:] and columns.is_named(n)]
     pool = sorted({*pool, *choice.signals}) if options.columns else pool
@@ -41,23 +41,22 @@ def choose_signal(table: Table, options: ReadOptions) -> tuple[Choice, tuple[str
     # Without a rate nothing can be detected, and the rate is what the reader asks for next.
     if is_open and (rate_hz := _rough_rate_hz(table, choice, options)):
         length = min(round(EXCERPT_S * rate_hz), MAX_EXCERPT_CELLS // len(columns.names))
-        candidates = [_candidate(columns.names[n], rate_hz) for n in pool]
+        candidates = [Candidate(n, columns.names[n], rate_hz) for n in pool]
 
-        def excerpts(some: list[int]) -> Iterator[list[Floats]]:
-            return ([values[:, pool[n]] for n in some] for values in table.excerpts(length))
+        def excerpts(some: list[Candidate]) -> Iterator[list[Floats]]:
+            return ([values[:, x.number] for x in some] for values in table.excerpts(length))
 
         if is_pair:
-            given = [pool.index(n) for n in choice.signals if options.columns]
-            pair = best_pair(candidates, excerpts, given)
+            pair = best_pair(candidates, excerpts, choice.signals if options.columns else ())
             if isinstance(pair, str):
                 raise table.question(pair, "column")
-            choice = replace(choice, signals=tuple(pool[n] for n in pair), with_pulse=True)
+            choice = replace(choice, signals=pair, with_pulse=True)
             return choice, (columns.explain(choice),)
         best = best_heart(candidates, excerpts, main_signal(options.signal))
         if best is not None:
-            choice = replace(choice, signals=(pool[best],))
+            choice = replace(choice, signals=(best,))
             # A named column is kept though another may be a little clearer.
-            why = f", which has {how_chosen(options.signal)}" * (not columns.is_named(pool[best]))
+            why = f", which has {how_chosen(options.signal)}" * (not columns.is_named(best))
             return choice, (columns.explain(choice, why),)
         if choice.rivals:
             raise table.question(
@@ -71,13 +70,6 @@ def choose_signal(table: Table, options: ReadOptions) -> tuple[Choice, tuple[str
     table.check_rows(choice.signals)
     is_plain = options.columns or len(columns.names) == 1
     return choice, () if is_plain else (columns.explain(choice),)
-
-
-def _candidate(name: str, rate_hz: float) -> Candidate:
-    rank = naming.rank(name)
-    return Candidate(
-        name, naming.signal_named(name) if rank <= STRONG_RANK else None, rate_hz, rank
-    )
 
 
 def _rough_rate_hz(table: Table, choice: Choice, options: ReadOptions) -> float | None:
@@ -100,9 +92,9 @@ def _refuse_without_signal(table: Table, choice: Choice) -> None:
     counts = not choice.wrapped and len(steps) > 1 and (steps > 0).mean() > 0.9
     empty = table.empty_columns
     likeliest = min(empty, key=lambda n: naming.rank(empty[n]), default=None)
+    rank = min(columns.ranks[column], naming.UNRANKED)
     if likeliest is not None and (
-        counts
-        or (naming.rank(empty[likeliest]) < naming.rank(name) and not columns.is_alive(column))
+        counts or (naming.rank(empty[likeliest]) < rank and not columns.is_alive(column))
     ):
         raise MonitorError(
             f"{table.path}: column {likeliest + 1} ({empty[likeliest]}) is empty, so there is no "
