@@ -1,9 +1,8 @@
-"""What one cell or one odd line of someone else's file means."""
+"""What one cell of someone else's file means."""
 
 import math
 import re
 import unicodedata
-from enum import IntEnum
 from statistics import median
 from typing import Literal
 
@@ -21,36 +20,6 @@ _UNIT = re.compile(r"(?<=[\d.])\s*([munµμ]?[Vs]|volts?|%|bpm|BPM|sec|g)$")
 _SPACING = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 _BOTH_MARKS = re.compile(r"[-+]?\d{1,3}(?:(,\d{3})+\.|(\.\d{3})+,)\d+")
-_LEAD_OFF = re.compile(r"!+|(leads?|electrodes?)[ _-]?(are |is )?off\W*", re.I)
-_WORD = re.compile(r"[A-Za-z]{3}|[A-Za-z]{2} ?[:=]|[-=*_~]{3}|^[♥❤]")
-_GARBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\ufffd]")
-_BARE_WORD = re.compile(r"(?!.*(beat|pulse|peak|start|stop|done|ready|end))[a-z0-9]+")
-
-
-class Kind(IntEnum):
-    """What a line is. The first three take a place on the time axis."""
-
-    SAMPLE = 0
-    JUNK = 1
-    LEAD_OFF = 2
-    MESSAGE = 3
-    BLANK = 4
-
-
-def odd_line_kind(line: str) -> Kind:
-    """For a line that does not fit the layout. Sketches print messages between their samples."""
-    text = line.strip(QUOTES + ",;|")
-    if not text:
-        return Kind.BLANK
-    if _LEAD_OFF.fullmatch(text):
-        return Kind.LEAD_OFF
-    if is_missing(text):
-        return Kind.JUNK
-    if text.startswith(("#", "//", "%", "---", "...", "```")):
-        return Kind.BLANK
-    if _WORD.search(text) and not _GARBLE.search(text) and not _BARE_WORD.fullmatch(text):
-        return Kind.MESSAGE
-    return Kind.JUNK
 
 
 def is_missing(cell: str) -> bool:
@@ -61,6 +30,11 @@ def number(cell: str, style: Style = "point") -> float | None:
     """The cell's value; NaN where it says that it has none; None where it is no number."""
     if len(cell) > MAX_CELL_LENGTH:
         return None
+    if style != "grouped by point" and "," not in cell:
+        try:
+            return float(cell)  # most cells need no more
+        except ValueError:
+            pass
     text = _bare(cell)
     if style.startswith("grouped"):
         mark = "," if style == "grouped by comma" else "."

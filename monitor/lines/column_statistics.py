@@ -11,14 +11,24 @@ MAX_INTERLEAVED = 4
 
 
 def is_noise(column: Floats) -> bool:
-    return len(column) > 3 and all(
-        abs(_correlation(column[n:], column[:-n])) <= MIN_STRUCTURE for n in (1, 2, 3)
-    )
+    return len(column) > 3 and not has_memory(column, MIN_STRUCTURE)
+
+
+def has_memory(column: Floats, least: float) -> bool:
+    """Whether it correlates that well with one of its next few values."""
+    return any(abs(self_correlation(column, lag)) > least for lag in (1, 2, 3))
+
+
+def self_correlation(column: Floats, lag: int) -> float:
+    column = column - column.mean()
+    return float(column[lag:] @ column[:-lag] / max(column @ column, 1e-30))
 
 
 def is_ramp(column: Floats) -> bool:
     """A straight rise, as times are even where their jitter exceeds their step."""
-    return len(column) > 500 and _correlation(column, np.arange(float(len(column)))) > 0.9995
+    if len(column) <= 500 or not column.std():
+        return False
+    return bool(np.corrcoef(column, np.arange(len(column)))[0, 1] > 0.9995)
 
 
 def could_be_heart(column: Floats) -> bool:
@@ -63,9 +73,3 @@ def interleaved_count(column: Floats) -> int:
         if spreads.max() > 5 * spreads.min() and np.ptp(turns.mean(axis=0)) > spreads.max():
             return count
     return 1
-
-
-def _correlation(first: Floats, second: Floats) -> float:
-    first, second = first - first.mean(), second - second.mean()
-    scale = np.linalg.norm(first) * np.linalg.norm(second)
-    return float(first @ second / scale) if scale else 0.0

@@ -10,14 +10,12 @@ from functools import partial
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from monitor.lines import timestamps
-from monitor.lines.cells import QUOTES, Kind, Style, number, number_style, odd_line_kind
+from monitor.lines.cells import QUOTES, Style, number, number_style
 from monitor.lines.column_names import UNRANKED, rank
+from monitor.lines.line_kinds import Kind, Kinds, odd_line_kind
 from monitor.model.block import Floats
-
-Kinds = NDArray[np.int8]
 
 SEPARATORS = ("\t", ";", "|", ",", " ", ":", "/")  # the first that most lines have wins
 NO_SEPARATOR = "\n"
@@ -39,6 +37,11 @@ def filled(cells: list[str]) -> int:
     while count and not cells[count - 1].strip():
         count -= 1
     return count
+
+
+def commonest_separator(line: str) -> str:
+    """For the exports of programs, which one line gives away."""
+    return max(",;\t", key=line.count)
 
 
 def find_separator(lines: list[str], header_has_comma: bool) -> str:
@@ -152,7 +155,7 @@ class Delimited:
             self._readers[column] = timestamps.StampReader().cell
         elif sum(value is not None for value in values) > len(cells) / 2:
             self._styles.add(style)
-            self._readers[column] = partial(_point if style == "point" else number, style=style)
+            self._readers[column] = partial(number, style=style)
         elif column + 1 < self.width:  # "ECG,436" names its value, and may take turns with "PPG,"
             tags = [cell.strip(QUOTES) for cell in cells]
             changes = sum(a != b for a, b in pairwise(tags))
@@ -225,10 +228,3 @@ def _jumps_with(tags: list[str], cells: list[str]) -> bool:
     steps = np.nan_to_num(np.abs(np.diff(values)))
     changed = np.array([a != b for a, b in pairwise(tags)])
     return bool(np.median(steps[changed]) > 1.5 * np.quantile(steps[~changed], 0.95))
-
-
-def _point(cell: str, style: Style) -> float | None:
-    try:
-        return float(cell)
-    except ValueError:
-        return number(cell, style)

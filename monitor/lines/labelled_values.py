@@ -8,8 +8,7 @@ from itertools import chain
 import numpy as np
 
 from monitor.lines import timestamps
-from monitor.lines.cells import Kind, odd_line_kind
-from monitor.lines.delimited_cells import Kinds
+from monitor.lines.line_kinds import Kind, Kinds, odd_line_kind
 from monitor.model.block import Floats
 
 _NAME = r"[^\W\d][\w/.+-]{0,40}(?: [^\W\d]\w{0,20}){0,3}(?: ?[(\[][^\W\d][^)\]]{0,9}[)\]])?"

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor.lines import timestamps
-from monitor.lines.cells import Kind, odd_line_kind
-from monitor.lines.delimited_cells import Delimited, Kinds, filled, find_separator, split
+from monitor.lines.delimited_cells import Delimited, filled, find_separator, split
 from monitor.lines.fast_numbers import Lines, floats
 from monitor.lines.labelled_values import NAMED_VALUE, TIME_LABEL, Labelled
+from monitor.lines.line_kinds import Kind, Kinds, odd_line_kind
 from monitor.lines.list_cells import outer_separator, spread
 from monitor.model.block import Bools, Floats
 

@@ -4,10 +4,8 @@ import re
 
 import numpy as np
 
-from monitor.lines.cells import Kind
-from monitor.lines.delimited_cells import Kinds
 from monitor.lines.header import read_header, stated_rates_hz
-from monitor.lines.line_kinds import is_message
+from monitor.lines.line_kinds import Kind, Kinds, is_message
 from monitor.lines.line_layout import MAX_ROW_LENGTH, Layout, learn_layout
 from monitor.lines.live_signal_column import LiveColumns
 from monitor.model.block import Block, Floats

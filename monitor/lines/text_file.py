@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Protocol
 
@@ -11,6 +11,7 @@ import numpy as np
 from monitor.model.errors import MonitorError
 
 PIECE_BYTES = 1 << 17  # the arrays that parse a piece stay in the processor's cache
+HEAD_BYTES = 1 << 17  # enough to judge a layout by
 MAX_LINE_BYTES = 16 << 20  # an hour at 1 kHz fits on one line
 MAX_CONTROL_SHARE = 0.05  # random bytes have 10% control characters, a log next to none
 _MARKS = (
@@ -28,10 +29,7 @@ class Text(Protocol):
 
     path: Path
     assumptions: tuple[str, ...]  # how the lines were made from the file
-
-    @property
-    def progress(self) -> float:
-        """The share of the file that the latest reading has covered."""
+    progress: float  # the share of the file that the latest reading has covered
 
     def pieces(self) -> Iterator[bytes]:
         """Whole lines. Each piece ends with a line end, but for an unfinished last line."""
@@ -102,6 +100,20 @@ class TextFile:
                 f"{self.path} is a binary file, not a recording. Export it as text or CSV. "
                 "If it is a serial log, capture it again at the sketch's baud rate."
             )
+
+
+def head_lines(text: Text, size: int = HEAD_BYTES) -> list[bytes]:
+    pieces = []
+    for piece in text.pieces():
+        pieces.append(piece)
+        size -= len(piece)
+        if size < 0:
+            break
+    return list(filter(None, b"".join(pieces).split(b"\n")))
+
+
+def decoded_lines(pieces: Iterable[bytes]) -> Iterator[str]:
+    return (line for piece in pieces for line in decode(piece).split("\n") if line.strip())
 
 
 def cut(data: bytes) -> Iterator[bytes]:

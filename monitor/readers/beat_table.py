@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
@@ -10,8 +10,8 @@ import numpy as np
 from monitor.export.notes import SIMULATED_NOTE
 from monitor.lines.cells import number
 from monitor.lines.column_names import words
-from monitor.lines.delimited_cells import split
-from monitor.lines.text_file import Text, decode
+from monitor.lines.delimited_cells import commonest_separator, split
+from monitor.lines.text_file import Text, decoded_lines
 from monitor.model.errors import MonitorError
 from monitor.model.recording import BEAT_LIST_RATE_HZ, BeatList, Marker, Recording
 from monitor.readers.table.beat_intervals import MAX_BEATS, MAX_SPAN_S
@@ -63,23 +63,19 @@ def read_beat_table(text: Text) -> Recording:
 
 def _header(first_piece: bytes) -> tuple[int, str, list[str]] | None:
     """Its place among the lines, its separator, and its names as we write them."""
-    for place, line in enumerate(islice(_lines([first_piece[:_HEAD_BYTES]]), _TITLE_LINES)):
-        separator = max(",;\t", key=line.count)
+    for place, line in enumerate(islice(decoded_lines([first_piece[:_HEAD_BYTES]]), _TITLE_LINES)):
+        separator = commonest_separator(line)
         names = [words(cell).replace(" ", "_") for cell in split(line, separator)]
         if set(names) >= _NAMES:
             return place, separator, names
     return None
 
 
-def _lines(pieces: Iterable[bytes]) -> Iterator[str]:
-    return (line for piece in pieces for line in decode(piece).split("\n") if line.strip())
-
-
 def _rows(text: Text) -> Iterator[dict[str, str]]:
     header = _header(next(text.pieces()))
     assert header
     place, separator, names = header
-    lines = islice(_lines(text.pieces()), place + 1, None)
+    lines = islice(decoded_lines(text.pieces()), place + 1, None)
     try:
         rows = csv.DictReader(lines, names, delimiter=separator, restval="", skipinitialspace=True)
         yield from (row for row in rows if any(map(str.isdigit, row["time_s"])))

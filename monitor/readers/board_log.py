@@ -15,7 +15,7 @@ from monitor.model.block import Block
 from monitor.model.errors import AmbiguousFileError, MonitorError
 from monitor.model.recording import ReadOptions, RecordingInfo
 from monitor.model.regrouping import regrouped
-from monitor.readers.table.sampling_rate import MAX_LOST_SAMPLES, RESTART_S
+from monitor.readers.table.time_axis import MAX_LOST_SAMPLES, RESTART_S
 
 _SEALED = re.compile(rb"#::[!-~]{1,200};crc=[0-9A-F]{4};")
 _IDENTITY = re.compile(rb"#::heart-monitor;[!-~]{1,200};crc=[0-9A-F]{4};")

@@ -4,12 +4,11 @@ import re
 
 from monitor.lines import column_names as naming
 from monitor.lines.cells import number
-from monitor.lines.delimited_cells import split
+from monitor.lines.delimited_cells import commonest_separator, split
 from monitor.lines.line_layout import MAX_ROW_LENGTH
-from monitor.lines.text_file import MAX_LINE_BYTES, MemoryText, Text, decode
+from monitor.lines.text_file import MAX_LINE_BYTES, MemoryText, Text, decode, head_lines
 from monitor.model.errors import MonitorError
 from monitor.readers.table.interval_evidence import MIN_INTERVALS
-from monitor.readers.table.text_table import head_lines
 
 _POLAR_DATA = "[HRData]"
 _POLAR_INTERVALS = "Interval=238"  # other codes are heart rates
@@ -65,7 +64,7 @@ def _first_sample(lines: list[str]) -> list[str]:
 
 def _heading(line: str) -> tuple[str, list[str], int]:
     """A line's separator and cells, and which names the intervals. 0 if none or the first does."""
-    separator = max(",;\t", key=line.count)
+    separator = commonest_separator(line)
     names = [name.strip() for name in split(line[:MAX_ROW_LENGTH].rstrip(separator), separator)]
     named = (n for n, name in enumerate(names) if naming.is_interval(name) and name != "RR Data")
     return separator, names, next(named, 0)

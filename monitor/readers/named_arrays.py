@@ -13,7 +13,8 @@ from monitor.model.block import Channel
 from monitor.model.errors import MonitorError
 from monitor.model.recording import ReadOptions
 from monitor.model.recording_stream import RecordingStream
-from monitor.readers.table.array_table import ArrayTable, open_best
+from monitor.readers.table.array_table import ArrayTable
+from monitor.readers.table.reader import open_best
 
 MAX_UNPACKED_BYTES = 1 << 30
 MAX_VARIABLES = 5000

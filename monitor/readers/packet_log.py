@@ -49,24 +49,19 @@ class _PacketTable(Table):
     def __init__(self, path: Path) -> None:
         self.path, self.stated_rates_hz = path, ()
         self._size = max(path.stat().st_size, 1)
-        self._done = self._lost = 0
+        self._lost = 0
         self.framing = self._find_framing()
         self.header = Header(self.framing.names, (), None, "")
         self.head = self.first_rows(JUDGED_ROWS)
         self.columns = Columns(self.header.names, self.head, [])
 
-    @property
-    def progress(self) -> float:
-        return min(self._done / self._size, 1.0)
-
     def rows(self) -> Iterator[Rows]:
         parser = PacketParser(self.framing)
-        self._done = self._lost = 0
-        is_last = False
-        while not is_last:
-            data = self._read(self._done, _PIECE_BYTES)
-            self._done, is_last = self._done + len(data), len(data) < _PIECE_BYTES
-            values = parser.push(data, final=is_last)
+        self._lost = 0
+        for start in range(0, self._size + 1, _PIECE_BYTES):
+            self.progress = min((start + _PIECE_BYTES) / self._size, 1.0)
+            data = self._read(start, _PIECE_BYTES)
+            values = parser.push(data, final=len(data) < _PIECE_BYTES)
             self._lost += int(np.isnan(values[:, 0]).sum())
             if len(values):
                 yield Rows(values, np.zeros(len(values), bool))

@@ -2,17 +2,16 @@
 
 from pathlib import Path
 
-from monitor.lines.text_file import Text, TextFile
+from monitor.lines.text_file import Text, TextFile, head_lines
 from monitor.model.recording import ReadOptions, Recording
 from monitor.model.recording_stream import RecordingStream
 from monitor.readers.beat_table import is_beat_table, read_beat_table
 from monitor.readers.board_log import BoardLogInput, is_board_log
 from monitor.readers.interval_text import interval_rows
-from monitor.readers.table.array_table import open_best
 from monitor.readers.table.packet_rows import packet_tables
-from monitor.readers.table.reader import open_table
+from monitor.readers.table.reader import open_best, open_table
 from monitor.readers.table.reshaping import Flattened, reshaped
-from monitor.readers.table.text_table import TextTable, head_lines
+from monitor.readers.table.text_table import TextTable
 from monitor.storage.recording_reader import RecordingInput, is_recording
 
 

@@ -25,11 +25,7 @@ class Table(ABC):
     stated_rates_hz: tuple[float, ...]
     head: Floats  # the first JUDGED_ROWS or so
     columns: Columns
-
-    @property
-    @abstractmethod
-    def progress(self) -> float:
-        """The share of the rows that the latest reading has covered."""
+    progress = 0.0  # the share of the rows that the latest reading has covered
 
     @abstractmethod
     def rows(self) -> Iterator[Rows]:

@@ -5,6 +5,7 @@ Where the numbers leave doubt the answer is no, and the user is asked for a samp
 
 import numpy as np
 
+from monitor.lines.column_statistics import has_memory, self_correlation
 from monitor.model.block import Bools, Floats
 from monitor.readers.best_heart import heart_rates_bpm
 
@@ -56,7 +57,7 @@ def looks_like_intervals(values_s: Floats) -> bool:
     if not _MEDIAN_S[0] < median_s < _MEDIAN_S[1] or np.abs(steps_s).mean() < _MIN_STEP_S:
         return False
     parts = np.array_split(values_s, max(len(values_s) // _LOCAL_VALUES, 1))
-    smoothness = np.median([_correlation(part, 1) for part in parts])
+    smoothness = np.median([self_correlation(part, 1) for part in parts])
     is_low = median_s < _SENSOR_LEVEL_S
     return not (
         smoothness > (_SMOOTHEST_AT_SENSOR_LEVEL if is_low else _SMOOTHEST)
@@ -71,7 +72,7 @@ def shows_heart(values: Floats) -> bool:
     values = values[:_JUDGED_INTERVALS]
     level, slope = (x.clip(*np.quantile(x, _USUAL)) for x in (values, np.diff(values)))
     is_skewed = _skew(level) > _PULSE_SKEW or _skew(slope) > _PULSE_SLOPE_SKEW
-    is_smooth = _correlation(values, 1) > 0.3  # ectopic beats are skewed too, but stand alone
+    is_smooth = self_correlation(values, 1) > 0.3  # ectopic beats are skewed too, but stand alone
     for rate_hz in _TRIED_RATES_HZ:
         if rate_hz < _BREATHING_RATES_HZ and not (is_skewed and is_smooth):
             continue
@@ -87,11 +88,6 @@ def _in_range(values_s: Floats) -> Bools:
     return (values_s >= SHORTEST_S) & (values_s <= LONGEST_S)
 
 
-def _correlation(values: Floats, lag: int) -> float:
-    values = values - values.mean()
-    return float(values[lag:] @ values[:-lag] / max(values @ values, 1e-30))
-
-
 def _skew(values: Floats) -> float:
     values = values - values.mean()
     return abs(float((values**3).mean() / max((values**2).mean() ** 1.5, 1e-30)))
@@ -99,12 +95,12 @@ def _skew(values: Floats) -> float:
 
 def _is_noise(values: Floats) -> bool:
     """Only a heart that is irregular throughout has no memory, and it varies far more."""
-    is_white = all(abs(_correlation(values, lag)) < 0.1 for lag in (1, 2, 3))
+    is_white = not has_memory(values, 0.1)
     return is_white and bool(values.std() < 0.1 * values.mean()) and _skew(values) < _PULSE_SKEW
 
 
 def _is_hum(steps: Floats) -> bool:
     """No heart keeps to one swing for so long, not even with paced breathing."""
     return len(steps) > _MANY_VALUES and any(
-        abs(_correlation(steps, n)) > 0.8 for n in range(100, 130)
+        abs(self_correlation(steps, n)) > 0.8 for n in range(100, 130)
     )

@@ -26,24 +26,39 @@ _COUNTER_MODULI = (16, 256, 1024, 65_536, 100, 1000, 10_000)
 _PARTS = 12  # the pace is compared between this many parts
 _RUN_ROWS = 25  # this many steps of another length are another pace, and no lost rows
 _OTHER_PACE = 1.5
+MAX_DRIFT = 0.05  # beyond this the rate really changes; a board's clock is within 1%
+
+
+@dataclass(frozen=True)
+class Timing:
+    """What a column of times says, in its own unit."""
+
+    duration: float  # the time, without gaps, that `rows` steps took
+    rows: int
+    period: float
+    finest_period: float  # the period, or the shortest where the pace changes in steps
+    error: float  # of the duration
+    longest_gap: float
+    lost_rows: float
+    restarts: int
+    mended: int
+    drift: float  # the largest share by which the pace of a part is off
+    is_bursty: bool  # so single times say little of when their rows were sampled
+
+    def rate_hz(self, unit_s: float) -> float:
+        """A whole number, where the times cannot tell the difference."""
+        rate_hz = 1 / (self.period * unit_s)
+        whole = float(np.rint(rate_hz))
+        return whole if abs(rate_hz - whole) <= self.error / self.duration * rate_hz else rate_hz
 
 
 @dataclass(frozen=True, eq=False)
 class Pace:
+    timing: Timing
     steps: Floats  # from each row to the next, with wraps and damaged times mended
     gap_rows: Indices  # a gap follows each of these rows
     gap_lengths: Floats
-    span: float  # the time, without gaps, that `rows` steps took
-    rows: int
-    finest_period: float  # the period, or the shortest where the pace changes in steps
-    is_bursty: bool  # so single times say little of when their rows were sampled
     restart_rows: Indices  # the times jump back after each of these
-    mended: int
-    drift: float  # the largest share by which the pace of a part is off
-
-    @property
-    def period(self) -> float:
-        return self.span / self.rows
 
 
 def find_pace(times: Floats, is_counter: bool = False) -> Pace | None:
@@ -53,10 +68,11 @@ def find_pace(times: Floats, is_counter: bool = False) -> Pace | None:
     if not (raw > 0).any():
         return None
     packets = packet_ends(raw)
-    slack = max(_usual_step(raw), packets.duration / 2 if packets else 0)
+    usual = _usual_step(raw)
+    slack = max(usual, packets.duration / 2 if packets else 0)
     sound = ~_damaged(times[rows], slack)
     rows = rows[sound]
-    known, restarted = _unwrapped(times[rows], _usual_step(raw), slack, is_counter)
+    known, restarted = _unwrapped(times[rows], usual, slack, is_counter)
     if not (known > 0).any():
         return None
     # Rows without a time share the step across them.
@@ -86,23 +102,29 @@ def find_pace(times: Floats, is_counter: bool = False) -> Pace | None:
         return None
     period = span / (last - first)
     restart_rows = rows[:-1][restarted]  # nobody knows how long these took: one sample marks each
-    before, after = np.full(rows[0], period), np.full(len(times) - 1 - rows[-1], period)
-    return Pace(
-        steps=np.concatenate([before, steps, after]),
-        gap_rows=np.concatenate([gap_rows + rows[0], restart_rows]),
-        gap_lengths=np.concatenate([gap_lengths, np.full(len(restart_rows), period)]),
-        span=span,
+    gap_rows = np.concatenate([gap_rows + rows[0], restart_rows])
+    gap_lengths = np.concatenate([gap_lengths, np.full(len(restart_rows), period)])
+    is_bursty = packets or (paces is None and usual > 1.5 * period) or (steps <= 0).mean() > 0.01
+    if paces is None:
+        finest, drift = period, _drift(net[first:last], slack if packets else usual)
+    else:
+        finest, drift = _finest(steps, paces), float(paces.max() / paces.min() - 1)
+    steps = np.pad(steps, (rows[0], len(times) - 1 - rows[-1]), constant_values=period)
+    scatter = np.quantile(np.abs(np.delete(steps, gap_rows) - period), 0.9)
+    timing = Timing(
+        duration=span,
         rows=last - first,
-        finest_period=period if paces is None else _finest(steps, paces),
-        is_bursty=bool(
-            packets or (paces is None and usual > 1.5 * period) or (steps <= 0).mean() > 0.01
-        ),
-        restart_rows=restart_rows,
+        period=period,
+        finest_period=finest,
+        error=float(scatter.clip(1e-9 * span, 1e-3 * span)),
+        longest_gap=float(gap_lengths.max(initial=0)),
+        lost_rows=float(gap_lengths.sum() / period),
+        restarts=len(restart_rows),
         mended=int((~sound).sum()),
-        drift=_drift(net[first:last], slack if packets else usual)
-        if paces is None
-        else float(paces.max() / paces.min() - 1),
+        drift=drift,
+        is_bursty=bool(is_bursty),
     )
+    return Pace(timing, steps, gap_rows, gap_lengths, restart_rows)
 
 
 def _usual_step(steps: Floats) -> float:

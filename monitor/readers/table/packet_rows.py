@@ -11,11 +11,11 @@ import numpy as np
 
 from monitor.lines import column_names as naming
 from monitor.lines.cells import QUOTES, number
-from monitor.lines.delimited_cells import filled, split
+from monitor.lines.delimited_cells import commonest_separator, filled, split
 from monitor.lines.header import Header, stated_rates_hz
 from monitor.lines.line_layout import MAX_COLUMNS, MAX_VALUE
 from monitor.lines.list_cells import list_cell, numbers_of, outer_separator
-from monitor.lines.text_file import Text, decode
+from monitor.lines.text_file import Text, decode, decoded_lines
 from monitor.lines.timestamps import StampReader, match_cell
 from monitor.model.block import Floats
 from monitor.model.errors import MonitorError
@@ -96,7 +96,7 @@ def _by_list(lines: list[str]) -> tuple[Splitter, str] | None:
 
 def _by_length(lines: list[str]) -> tuple[Splitter, str] | None:
     """The samples are last, and a field says how many there are."""
-    separator = max(",;\t", key=lines[-1].count) if lines else ","
+    separator = commonest_separator(lines[-1] if lines else "")
 
     def cells_of(line: str) -> list[str]:
         cells = split(line, separator)
@@ -139,10 +139,7 @@ def _are_times(cells: tuple[str, ...]) -> bool:
 
 
 def _value(cell: str) -> float:
-    try:
-        value: float | None = float(cell)
-    except ValueError:
-        value = number(cell, "comma")
+    value = number(cell, "comma")
     return value if value is not None and abs(value) < MAX_VALUE else math.nan
 
 
@@ -200,8 +197,7 @@ def _sample_times(stream: _Stream) -> Floats | None:
 def _recordings(
     text: Text, splitter: Splitter, title: str, rates_hz: tuple[float, ...]
 ) -> list[Table]:
-    lines = (line for piece in text.pieces() for line in decode(piece).split("\n"))
-    rows = list(islice(filter(None, map(splitter, lines)), MAX_RECORDINGS))
+    rows = list(islice(filter(None, map(splitter, decoded_lines(text.pieces()))), MAX_RECORDINGS))
     tables: list[Table] = []
     for count, (_, cells) in enumerate(rows, 1):
         name = f"{title or 'row'} {count}" if rows[1:] else title

@@ -11,10 +11,9 @@ import numpy as np
 
 from monitor.lines.fast_numbers import floats
 from monitor.lines.line_layout import MAX_COLUMNS, MAX_VALUE
-from monitor.lines.text_file import MAX_LINE_BYTES, PIECE_BYTES, MemoryText, Text, cut
+from monitor.lines.text_file import MAX_LINE_BYTES, PIECE_BYTES, MemoryText, Text, cut, head_lines
 from monitor.model.block import Floats
 from monitor.model.errors import MonitorError
-from monitor.readers.table.text_table import head_lines
 
 MAX_CHANNEL_LINES = 16
 MIN_SERIES_CELLS = 20  # a file's only line of numbers is a series if it has this many
@@ -29,18 +28,15 @@ class Flattened:
 
     def __init__(self, text: Text, separator: str) -> None:
         self._text, self._separator = text, separator.encode()
-        self.path = text.path
+        self.path, self.progress = text.path, 0.0
         self.assumptions: tuple[str, ...] = (
             *text.assumptions,
             "The values along each line are read as consecutive samples of one signal.",
         )
 
-    @property
-    def progress(self) -> float:
-        return self._text.progress
-
     def pieces(self) -> Iterator[bytes]:
         for piece in self._text.pieces():
+            self.progress = self._text.progress
             yield from cut(b"\n".join(map(self._flat, piece.split(b"\n"))))
 
     def _flat(self, line: bytes) -> bytes:

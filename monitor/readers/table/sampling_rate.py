@@ -1,150 +1,78 @@
-"""Settles a table's sampling rate, and puts its rows in their places in time."""
+"""Settles a table's sampling rate between --rate, the header and the times."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from functools import partial
+from monitor.lines.column_roles import Choice
+from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ
+from monitor.model.recording import ReadOptions
+from monitor.readers.table.base import Table
+from monitor.readers.table.interval_evidence import may_be_intervals
+from monitor.readers.table.time_column import UNIT_NAMES, Clock, find_clock
 
-import numpy as np
-
-from monitor.lines.timestamps import DAY_S
-from monitor.model.block import BLOCK_SAMPLES, Block, Floats, Indices, missing_value
-from monitor.model.regrouping import join, repeated
-from monitor.readers.table.pace_and_gaps import Pace, find_pace
-from monitor.readers.table.time_column import Clock
-
-MAX_GAP_S = DAY_S
-MAX_LOST_SAMPLES = 100_000_000
-MAX_DRIFT = 0.05  # beyond this the rate really changes; a board's clock is within 1%
-RESTART_S = 2.0  # about what a reset takes; a file cannot say
 AGREEMENT = 0.03
-MIN_GUESSED_DURATION_S = 2.0
-
-Window = tuple[Floats, Block]
-
-
-@dataclass(frozen=True)
-class Timing:
-    """What a whole column of times says, in its own unit."""
-
-    period: float
-    finest_period: float
-    rows: int
-    precision: float  # of the period, as a share
-    duration: float
-    longest_gap: float
-    lost_rows: float
-    restarts: int
-    mended: int
-    drift: float
-    is_bursty: bool
-
-    @property
-    def is_uneven(self) -> bool:
-        return self.drift > MAX_DRIFT
-
-    def rate_hz(self, unit_s: float) -> float:
-        """A whole number, where the times cannot tell the difference."""
-        rate_hz = 1 / (self.period * unit_s)
-        whole = float(np.rint(rate_hz))
-        return whole if abs(rate_hz - whole) <= self.precision * rate_hz else rate_hz
+_GIVE_RATE = "Give the samples per second with --rate HZ."
+_NAME_INTERVALS = " If the numbers are beat intervals, put RR on a line above them."
 
 
-def windows(parts: Iterable[Window]) -> Iterator[Window]:
-    """Stretches long enough to judge the pace by. Their times overlap by one."""
-    held: list[Window] = []
-    before = np.empty(0)
-    count = 0
-    for part in parts:
-        held.append(part)
-        count += len(part[0])
-        if count >= 2 * BLOCK_SAMPLES and len(held) > 1:  # half stays, so that the last is long too
-            ready, held = held[: len(held) // 2], held[len(held) // 2 :]
-            times = np.concatenate([before, *(times for times, _ in ready)])
-            yield times, join([block for _, block in ready])
-            before, count = times[-1:], sum(len(times) for times, _ in held)
-    if held:
-        yield np.concatenate([before, *(t for t, _ in held)]), join([block for _, block in held])
-
-
-def measure(stretches: Iterable[Window], clock: Clock) -> Timing | None:
-    paces = (find_pace(times, clock.is_counter) for times, _ in stretches)
-    timings = [_timing(pace) for pace in paces if pace]
-    if not timings:
-        return None
-    duration = sum(timing.duration for timing in timings)
-    rows = sum(timing.rows for timing in timings)
-    period = duration / rows
-    return Timing(
-        period=period,
-        finest_period=min(timing.finest_period for timing in timings),
-        rows=rows,
-        precision=min(timing.precision * timing.duration for timing in timings) / duration,
-        duration=duration,
-        longest_gap=max(timing.longest_gap for timing in timings),
-        lost_rows=sum(timing.lost_rows for timing in timings),
-        restarts=sum(timing.restarts for timing in timings),
-        mended=sum(timing.mended for timing in timings),
-        drift=max(max(t.drift, abs(t.period / period - 1)) for t in timings),
-        is_bursty=any(timing.is_bursty for timing in timings),
+def rough_rate_hz(table: Table, choice: Choice, options: ReadOptions) -> float | None:
+    """From the first rows. The true rate takes a reading of the whole file."""
+    if options.rate_hz:
+        return options.rate_hz
+    clock = find_clock(table.columns, choice.motion, 1)
+    timed_hz = 1 / (clock.pace.timing.finest_period * clock.unit_s) if clock and clock.unit_s else 0
+    usable_hz = (
+        max(timed_hz, MIN_RATE_HZ) if 0.99 * MIN_RATE_HZ <= timed_hz <= MAX_RATE_HZ else None
     )
+    return _believed_header_hz(table, clock, usable_hz) or usable_hz
 
 
-def _timing(pace: Pace) -> Timing:
-    scatter = np.abs(np.delete(pace.steps, pace.gap_rows) - pace.period)
-    return Timing(
-        period=pace.period,
-        finest_period=pace.finest_period,
-        rows=pace.rows,
-        precision=min(max(float(np.quantile(scatter, 0.9)) / pace.span, 1e-9), 1e-3),
-        duration=pace.span,
-        longest_gap=float(pace.gap_lengths.max(initial=0)),
-        lost_rows=float(pace.gap_lengths.sum() / pace.period),
-        restarts=len(pace.restart_rows),
-        mended=pace.mended,
-        drift=pace.drift,
-        is_bursty=pace.is_bursty,
-    )
+def settle_rate(
+    table: Table, column: int, clock: Clock | None, timed_hz: float | None, given_hz: float | None
+) -> tuple[float, list[str], list[str]]:
+    """The rate of the signal in `column`, what was assumed about it, and any warning."""
+    stated_hz = table.stated_rates_hz
+    usable_hz = timed_hz if timed_hz and MIN_RATE_HZ <= timed_hz <= MAX_RATE_HZ else None
+    warnings = []
+    if given_hz:
+        if usable_hz and not agree(given_hz, usable_hz):
+            warnings.append(
+                f"The file's times give {usable_hz:.5g} Hz, but --rate says {given_hz:g} Hz."
+            )
+        return given_hz, [], warnings
+    if usable_hz and stated_hz and not any(agree(hz, usable_hz) for hz in stated_hz):
+        warnings.append(
+            f"The header says {stated_hz[0]:g} Hz, but the times give {usable_hz:.5g} Hz. "
+            "--rate settles which is right."
+        )
+    if rate_hz := _believed_header_hz(table, clock, usable_hz):
+        return rate_hz, [f"The rate, {rate_hz:g} Hz, is from the file's header."], warnings
+    if usable_hz and clock and clock.unit_s:
+        unit = f", taken to be {UNIT_NAMES[clock.unit_s]}" * clock.is_guessed
+        source = f"the times in column {table.columns.describe(clock.column)}{unit}"
+        return usable_hz, [f"The rate, {usable_hz:.5g} Hz, is from {source}."], warnings
+    hint = _NAME_INTERVALS * (not timed_hz and may_be_intervals(table.head[:, column]))
+    raise table.question(f"{_why_no_rate(table, clock, timed_hz)} {_GIVE_RATE}{hint}", "rate")
 
 
-def with_gaps(stretches: Iterable[Window], clock: Clock, each: int) -> Iterator[Block]:
-    """The samples as they are, `each` to a row, and NaN for those that the times show missing."""
-    for times, block in stretches:
-        pace = find_pace(times, clock.is_counter)
-        if pace is None or not len(pace.gap_rows):
-            yield block
-            continue
-        order = np.argsort(pace.gap_rows)
-        places = (pace.gap_rows[order] + 1) * each - (len(times) * each - len(block))
-        lost = np.rint(pace.gap_lengths[order] / pace.period * each).astype(np.intp)
-        counts = np.insert(np.ones(len(block), np.intp), places, lost)
-        yield from repeated(_with_lost_rows(block, places), counts)
+def agree(rate_hz: float, timed_hz: float) -> bool:
+    return abs(rate_hz / timed_hz - 1) <= AGREEMENT
 
 
-def _with_lost_rows(block: Block, places: Indices) -> Block:
-    return block.map(lambda rows: np.insert(rows, places, missing_value(rows), axis=0))
+def _believed_header_hz(table: Table, clock: Clock | None, timed_hz: float | None) -> float | None:
+    stated_hz = table.stated_rates_hz
+    # A guessed unit may be some timer's ticks, so there the header is the better witness.
+    if len(stated_hz) == 1 and (not timed_hz or (clock and clock.is_guessed)):
+        return stated_hz[0]
+    return next((hz for hz in stated_hz if timed_hz and agree(hz, timed_hz)), None)
 
 
-def resampled(stretches: Iterable[Window], period: float, rate_hz: float) -> Iterator[Block]:
-    """For a rate that changes: the straight lines between the samples, at an even pace."""
-    place = 0.0  # of the window's first row, in even samples
-    done = 0
-    last: list[Block] = []
-    for times, block in stretches:
-        block = join([*last, block])
-        last = [block[-1:]]
-        pace = find_pace(times)
-        steps = pace.steps.clip(min=0) / period if pace else np.ones(len(block) - 1)
-        steps[pace.restart_rows if pace else []] = RESTART_S * rate_hz
-        places = place + np.concatenate([[0], np.cumsum(steps)])
-        place, first, done = float(places[-1]), done, int(places[-1]) + 1
-        for start in range(first, done, BLOCK_SAMPLES):
-            even = np.arange(start, min(start + BLOCK_SAMPLES, done))
-            rows = np.interp(even, places, np.arange(len(block))).astype(np.intp)
-            held = block.map(partial(np.take, indices=rows, axis=0))
-            waves = {
-                name: np.interp(even, places, block.channels[name])
-                for name in ("samples", "second_channel", "pulse")
-                if name in block.channels
-            }
-            waves["samples"][np.isin(rows, pace.gap_rows if pace else [])] = np.nan
-            yield held.with_channels(**waves)
+def _why_no_rate(table: Table, clock: Clock | None, timed_hz: float | None) -> str:
+    if stated_hz := table.stated_rates_hz:
+        return f"The header names several rates: {', '.join(f'{hz:g}' for hz in stated_hz)} Hz."
+    if clock is None:
+        return "The file does not state its sampling rate."
+    column = f"Column {table.columns.describe(clock.column)}"
+    if timed_hz:
+        return (
+            f"{column} gives a sampling rate of {timed_hz:.3g} Hz, outside {MIN_RATE_HZ:g} to "
+            f"{MAX_RATE_HZ:g}: its times are wrong, or the file holds no waveform."
+        )
+    return f"{column} counts up in no known unit, so the sampling rate is unknown."

@@ -7,7 +7,7 @@ import numpy as np
 
 from monitor.lines import column_names as naming
 from monitor.lines.column_roles import Choice
-from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Floats, main_signal
+from monitor.model.block import Floats, main_signal
 from monitor.model.errors import MonitorError
 from monitor.model.recording import ReadOptions
 from monitor.readers.best_heart import (
@@ -19,8 +19,7 @@ from monitor.readers.best_heart import (
     how_chosen,
 )
 from monitor.readers.table.base import JUDGED_ROWS, Table
-from monitor.readers.table.pace_and_gaps import find_pace
-from monitor.readers.table.time_column import find_clock
+from monitor.readers.table.sampling_rate import rough_rate_hz
 
 MAX_EXCERPT_CELLS = 4_000_000  # bounds the memory of a wide table at a high rate
 
@@ -39,7 +38,7 @@ def choose_signal(table: Table, options: ReadOptions) -> tuple[Choice, tuple[str
         raise MonitorError(f"{table.path}: {NO_PAIR.format(found='the file has one signal')}")
     is_open = is_pair or (len(pool) > 1 and not options.columns and not choice.wrapped)
     # Without a rate nothing can be detected, and the rate is what the reader asks for next.
-    if is_open and (rate_hz := _rough_rate_hz(table, choice, options)):
+    if is_open and (rate_hz := rough_rate_hz(table, choice, options)):
         length = min(round(EXCERPT_S * rate_hz), MAX_EXCERPT_CELLS // len(columns.names))
         candidates = [Candidate(n, columns.names[n], rate_hz) for n in pool]
 
@@ -70,19 +69,6 @@ def choose_signal(table: Table, options: ReadOptions) -> tuple[Choice, tuple[str
     table.check_rows(choice.signals)
     is_plain = options.columns or len(columns.names) == 1
     return choice, () if is_plain else (columns.explain(choice),)
-
-
-def _rough_rate_hz(table: Table, choice: Choice, options: ReadOptions) -> float | None:
-    """From the first rows. The true rate takes a reading of the whole file."""
-    if options.rate_hz:
-        return options.rate_hz
-    clock = find_clock(table.columns, choice.motion, 1)
-    pace = find_pace(table.head[:, clock.column]) if clock and clock.unit_s else None
-    rates_hz = list(table.stated_rates_hz) if len(table.stated_rates_hz) == 1 else []
-    if clock and clock.unit_s and pace:
-        rates_hz.insert(clock.is_guessed, 1 / (pace.finest_period * clock.unit_s))
-    usable = (hz for hz in rates_hz if 0.99 * MIN_RATE_HZ <= hz <= MAX_RATE_HZ)
-    return next((max(hz, MIN_RATE_HZ) for hz in usable), None)
 
 
 def _refuse_without_signal(table: Table, choice: Choice) -> None:

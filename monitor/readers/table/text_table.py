@@ -6,18 +6,18 @@ from itertools import takewhile
 
 import numpy as np
 
-from monitor.lines.cells import Kind, is_missing
+from monitor.lines.cells import is_missing
 from monitor.lines.column_roles import Columns
 from monitor.lines.delimited_cells import split
 from monitor.lines.header import read_header, stated_rates_hz
+from monitor.lines.line_kinds import Kind
 from monitor.lines.line_layout import MAX_COLUMNS, Layout, Rows, learn_layout
-from monitor.lines.text_file import Text, decode
+from monitor.lines.text_file import HEAD_BYTES, Text, decode, head_lines
 from monitor.model.block import Floats
 from monitor.model.errors import MonitorError
 from monitor.readers.best_heart import EXCERPTS
 from monitor.readers.table.base import JUDGED_ROWS, MIN_SAMPLES, Table
 
-HEAD_BYTES = 1 << 17
 MAX_PREAMBLE_BYTES = 1 << 20
 HEADER_LINES = 300  # of a longer preamble, this many from each end are read
 TAIL_BYTES = 2000
@@ -25,16 +25,6 @@ TAIL_BYTES = 2000
 _EMPATICA = re.compile(rb"[12]\d{9}(?:\.\d+)?\n(\d{1,4})(?:\.0+)?\n-?\d{1,6}(?!\d)")
 _HEADING = re.compile(r"""^(?:[#%/]|['"(][\d.]+ [a-z]|\W*(?!True|False|[bu]')[A-Za-z])|IBI$""")
 _COUNTS_HEADING = re.compile(rb"CH\d")  # Biopac puts each channel's length under its name
-
-
-def head_lines(text: Text, size: int = HEAD_BYTES) -> list[bytes]:
-    pieces = []
-    for piece in text.pieces():
-        pieces.append(piece)
-        size -= len(piece)
-        if size < 0:
-            break
-    return list(filter(None, b"".join(pieces).split(b"\n")))
 
 
 def _is_torn(last_line: bytes, before: bytes) -> bool:
@@ -99,10 +89,6 @@ class TextTable(Table):
         settings = [f"{name}: {x[0]:g}" for name, x in constants if len(x) and (x == x[0]).all()]
         settings = [x for x in settings if not x.lower().startswith("rate")]  # an oximeter's pulse
         self.stated_rates_hz = self.header.rates_hz or stated_rates_hz(settings)
-
-    @property
-    def progress(self) -> float:
-        return self.text.progress
 
     @property
     def empty_columns(self) -> dict[int, str]:
@@ -170,7 +156,7 @@ class TextTable(Table):
             self._is_cut_short = not piece.endswith(b"\n") and _is_torn(piece, before)
             if self._is_cut_short:
                 break
-            before = piece
+            before, self.progress = piece, self.text.progress
             if skip:
                 lines = list(filter(None, piece.split(b"\n")))
                 piece, skip = b"\n".join(lines[skip:]), max(skip - len(lines), 0)

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from monitor.model.errors import AmbiguousFileError, MonitorError
-from monitor.readers.table import reader, sampling_rate
+from monitor.readers.table import reader, time_axis
 from tests.readers.layouts import PULSE, VALUES, clock, lines, pulse
 
 DROPPED = [100, *range(300, 307), *range(700, 950)]
@@ -136,7 +136,7 @@ def test_newest_first_is_refused(read_text):
 
 
 def test_a_table_too_long_to_keep_is_read_twice_in_windows(read_text, monkeypatch):
-    monkeypatch.setattr(sampling_rate, "BLOCK_SAMPLES", 5000)
+    monkeypatch.setattr(time_axis, "BLOCK_SAMPLES", 5000)
     monkeypatch.setattr(reader, "MAX_CACHED_ROWS", 1000)
     values = pulse(60_000)
     dropped = set(range(990, 60_000, 997)) | set(range(30_000, 31_000))
