@@ -45,6 +45,12 @@ _TIERS = (
 _OTHER_FREQUENCY = re.compile(
     r"filter|notch|pass|cut.?off|mains|line|power|band|hum|clock|cpu|pwm|i2c|\b[lhb]pf?\b|range"
 )
+# What a sketch prints as it starts.
+_BANNER = re.compile(
+    r"\.\.|\b(?:init(?:iali[sz]\w+)?|start(?:ing|ed|$)|boot\w*|connect(?:ing|ed)|calibrating"
+    r"|waiting|setup|ready|done|ok|found|success\w*|hello|welcome)\b",
+    re.I,
+)
 _UNIT_LINE = re.compile(r"^\W*(?:units?|einheit)(?:name)?\W+([mµμu]?V)\b", re.I | re.M)
 
 
@@ -144,9 +150,11 @@ def _json_names(line: str) -> list[str]:
 def _names(lines: list[str], layout: Layout) -> list[str] | None:
     """The nearest row of names above the data, with the row of units that may follow it."""
     units = [""] * layout.width
+    # Among several columns a banner does not fit, but above a lone one any few words would.
+    is_lone = layout.width - len(layout.stamp_columns) == 1
     for line in reversed(lines[-6:]):
         cells = _heading_cells(line, layout)
-        if cells is None:
+        if cells is None or (is_lone and _BANNER.search(cells[-1])):
             continue
         if not any(units) and all(is_unit(cell) for cell in cells if cell):
             units = [cell.strip("()[]") for cell in cells]

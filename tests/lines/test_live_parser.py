@@ -44,6 +44,12 @@ def test_plain_numbers_pass_at_once():
     assert reader.columns.assumptions == ()
 
 
+def test_a_banner_is_no_name_for_the_column():
+    reader = reader_for()
+    reader.push([b"Initializing...", b"512", b"513"])
+    assert reader.columns.offered == ("1",)
+
+
 def test_junk_is_a_lost_sample_and_an_exclamation_mark_is_lead_off():
     reader = reader_for()
     reader.push([b"1", b"2", b"3"])

@@ -71,6 +71,13 @@ def test_a_named_channel_with_a_heart_is_kept(tmp_path):
     assert read(write_csv(tmp_path, ["A1", "pleth"], [ECG, PULSE])).chosen == ("pleth",)
 
 
+@pytest.mark.parametrize("write", [write_csv, write_edf])
+@pytest.mark.parametrize("column", ["w (mV)", "W", "2"])
+def test_a_column_by_its_name_with_or_without_its_unit(tmp_path, write, column):
+    path = write(tmp_path, ["u", "w (mV)"], [ECG, DRIFT])
+    assert read(path, columns=(column,)).chosen == ("w (mV)",)
+
+
 def test_steps_in_an_accelerometer_are_no_heart(tmp_path):
     assert read(write_csv(tmp_path, ["ppg", "accX"], [DRIFT, PULSE])).chosen == ("ppg",)
 

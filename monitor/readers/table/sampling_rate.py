@@ -18,9 +18,8 @@ def rough_rate_hz(table: Table, choice: Choice, options: ReadOptions) -> float |
         return options.rate_hz
     clock = find_clock(table.columns, choice.motion, 1)
     timed_hz = 1 / (clock.pace.timing.finest_period * clock.unit_s) if clock and clock.unit_s else 0
-    usable_hz = (
-        max(timed_hz, MIN_RATE_HZ) if 0.99 * MIN_RATE_HZ <= timed_hz <= MAX_RATE_HZ else None
-    )
+    is_usable = 0.99 * MIN_RATE_HZ <= timed_hz <= MAX_RATE_HZ
+    usable_hz = max(timed_hz, MIN_RATE_HZ) if is_usable else None
     return _believed_header_hz(table, clock, usable_hz) or usable_hz
 
 

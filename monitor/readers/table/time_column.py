@@ -91,9 +91,8 @@ def _clock(columns: Columns, column: int, each: int) -> Clock | None:
             return Clock(column, pace, unit_s, is_guessed=True, is_calendar=True)
     by_ones = np.median(steps[steps > 0]) == 1
     # A "time" of 0, 1, 2 may be an index; one that starts anywhere else is millis().
-    if naming.is_index(name) or (
-        by_ones and not (is_time and (times[0] > 1 or pace.timing.period != 1))
-    ):
+    is_millis = is_time and (times[0] > 1 or pace.timing.period != 1)
+    if naming.is_index(name) or (by_ones and not is_millis):
         counts_rows = by_ones and (steps == 1).mean() > 0.7
         return Clock(column, pace, None, is_counter=True) if counts_rows else None
     has_other_name = name not in ("", "x", "X")

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from monitor.model.errors import AmbiguousFileError
-from tests.readers.layouts import NOISE, PULSE, VALUES, WITH_RATE, lines
+from tests.readers.layouts import NOISE, PULSE, VALUES, WITH_RATE, clock, lines
 
 OTHER = np.rint(500 + 90 * np.sin(np.arange(1200) / 90))
 BOTH = lines(lambda i, v: f"{i / 100},{v},{OTHER[i]},1,2,{i % 7}", "t,PLETH,II [mV],ax,ay,az\n")
@@ -39,6 +39,24 @@ def test_a_column_by_number_by_name_or_by_signal(read_text, options):
     recording = read_text(BOTH, **options)
     assert_array_equal(recording.samples, OTHER)
     assert (recording.signal, recording.unit) == ("ecg", "mV")
+
+
+@pytest.mark.parametrize("stamp", [lambda i: "", lambda i: f"{clock(i)} -> "])
+@pytest.mark.parametrize(
+    ("heading", "name"),
+    [
+        ("Initializing...", None),
+        ("Sensor ready", None),
+        ("Starting", None),
+        ("left hand\nSetup done.", "left hand"),
+        ("Reading", "Reading"),
+        ("Ampl.", "Ampl."),
+    ],
+)
+def test_a_banner_is_no_name_for_a_lone_column(read_text, stamp, heading, name):
+    head = "".join(f"{stamp(0)}{line}\n" for line in heading.split("\n"))
+    recording = read_text(lines(lambda i, v: f"{stamp(i)}{v}", head), 100)
+    assert recording.chosen == (name or ("2" if stamp(0) else "1"),)
 
 
 def test_opensignals_inputs_go_by_their_label(read_text):
