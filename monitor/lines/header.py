@@ -45,10 +45,10 @@ _TIERS = (
 _OTHER_FREQUENCY = re.compile(
     r"filter|notch|pass|cut.?off|mains|line|power|band|hum|clock|cpu|pwm|i2c|\b[lhb]pf?\b|range"
 )
-# What a sketch prints as it starts.
+# What a sketch prints as it starts, and a boot loader's stray bytes.
 _BANNER = re.compile(
     r"\.\.|\b(?:init(?:iali[sz]\w+)?|start(?:ing|ed|$)|boot\w*|connect(?:ing|ed)|calibrating"
-    r"|waiting|setup|ready|done|ok|found|success\w*|hello|welcome)\b",
+    r"|waiting|setup|ready|done|ok|found|success\w*|hello|welcome)\b|^[\x80-\xff]+$",
     re.I,
 )
 _UNIT_LINE = re.compile(r"^\W*(?:units?|einheit)(?:name)?\W+([mµμu]?V)\b", re.I | re.M)
@@ -154,8 +154,10 @@ def _names(lines: list[str], layout: Layout) -> list[str] | None:
     is_lone = layout.width - len(layout.stamp_columns) == 1
     for line in reversed(lines[-6:]):
         cells = _heading_cells(line, layout)
-        if cells is None or (is_lone and _BANNER.search(cells[-1])):
+        if cells is None:
             continue
+        if is_lone and _BANNER.search(cells[-1]):
+            break  # what came before it is older still
         if not any(units) and all(is_unit(cell) for cell in cells if cell):
             units = [cell.strip("()[]") for cell in cells]
             continue
