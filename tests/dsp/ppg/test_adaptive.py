@@ -69,7 +69,7 @@ def test_an_irregular_rhythm_is_still_a_pulse(rhythm, bpm):
     samples, beats_s = simulated(bpm, duration_s=90, rhythm=rhythm, dicrotic=0.25)
     live, reviewed = run(samples)
     assert errors(beats_s, reviewed) <= 0.03 * len(beats_s)
-    assert np.isfinite(live.bpm[8:]).mean() > 0.9
+    assert np.isfinite(live.bpm[8:]).mean() > 0.8
     assert overall_bpm(reviewed) == pytest.approx(60 / np.diff(beats_s).mean(), rel=0.03)
 
 

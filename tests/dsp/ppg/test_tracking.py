@@ -126,3 +126,15 @@ def test_an_oximeters_two_channels_point_down_and_fill_18_bits():
 def test_clipping_is_judged_by_the_converters_range(level, full_scale, label):
     update = Pipeline(100, "ppg", full_scale=full_scale).push(np.full(500, level))
     assert set(labels(update)) == {label}
+
+
+@pytest.mark.parametrize("cuts", [(), (3,), (2, 4, 5)])
+def test_a_doubted_rate_stays_only_if_it_carries_a_sure_one_on(cuts):
+    tracked_bpm = [100, 100, 102, 130, 104, *[104] * 6, 104]
+    chances = [0.5, 0.9, 0.5, 0.5, 0.5, *[0.1] * 6, 0.5]
+    keeper, shown = judging._Keeper(), []
+    for part in np.split(np.arange(12), cuts):
+        rates_bpm = np.array([np.full(len(part), np.nan), np.take(tracked_bpm, part)])
+        given = np.array([np.zeros(len(part)), np.take(chances, part)])
+        shown += (keeper.push(part + 1.0, rates_bpm, given)[1] >= judging.SURE).tolist()
+    assert np.flatnonzero(shown).tolist() == [1, 2, 4]

@@ -11,9 +11,11 @@ from monitor.dsp.ppg.beats.evidence import folded_hums
 from monitor.dsp.ppg.chain import FilterChain
 from monitor.model.block import Bools, Floats
 
-SURE = 0.8  # the chance of being right at which a rate is shown
+SURE = 0.85  # the chance of being right at which a rate is shown
+_SURE_WITHOUT_BEATS = 0.9  # noise passes for a line more easily than for a run of beats
 # A rate that carries on from one shown in the last seconds needs less, or it would flicker.
-_KEEP, _KEEP_S, _CARRIES_ON = 0.45, 4, 0.06
+# Doubt about a pulse that is being followed is of hidden beats, and does not pass so soon.
+_KEEP, _KEEP_FOLLOWED, _KEEP_S, _CARRIES_ON = 0.33, 0.7, 5, 0.06
 # The spectrum of a first pulse is too short to say much, so its beats stand unless refuted.
 _OPENING, _OPENING_S = 0.2, 8
 _SAME_RATE = 0.04  # this close to the tracked rate, that of the beats is the more exact
@@ -46,7 +48,7 @@ def decide(opinions: Opinions) -> tuple[Floats, Bools]:
 
 
 class _Keeper:
-    """Raises to `SURE` the chance of the first beats, and of a rate that carries a sure one on."""
+    """Moves each chance to the side of `SURE` on which it belongs, given the seconds before."""
 
     def __init__(self) -> None:
         self._first_s = np.inf
@@ -55,10 +57,13 @@ class _Keeper:
     def push(self, ends_s: Floats, rates_bpm: Floats, chances: Floats) -> Floats:
         """Rates and chances have a row for each of the two answers."""
         chances = chances.copy()
-        self._first_s = ends_s[np.isfinite(rates_bpm[0])].min(initial=self._first_s)
+        followed = np.isfinite(rates_bpm[0])
+        self._first_s = ends_s[followed].min(initial=self._first_s)
         opening = (ends_s < self._first_s + _OPENING_S) & (chances[0] > _OPENING)
         chances[0, opening] = np.maximum(chances[0, opening], SURE)
-        likely = (chances > _KEEP) & (chances < SURE)
+        unproven = ~followed & (chances[1] < _SURE_WITHOUT_BEATS)
+        chances[1, unproven] = np.minimum(chances[1, unproven], _KEEP_FOLLOWED)
+        likely = (chances > np.where(followed, _KEEP_FOLLOWED, _KEEP)) & (chances < SURE)
         best_bpm = np.where(chances[0] >= chances[1], *rates_bpm)
         sure = np.flatnonzero((chances >= SURE).any(axis=0))
         for second in np.flatnonzero(likely.any(axis=0)).tolist():
