@@ -4,11 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from monitor.device.paced_axis import SLOWEST_HZ
 from monitor.device.pieces import Break, Piece, lead_off_marks, lost_blocks
 from monitor.device.resampler import Resampler
 from monitor.lines import column_names as naming
-from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Block, Floats
+from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, SLOWEST_HZ, Block, Floats
 from monitor.model.regrouping import merged
 
 _LEARN_S, _MAX_LEARN_S = 2.0, 10.0

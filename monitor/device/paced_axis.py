@@ -6,9 +6,8 @@ from monitor.device.clock import RateMeter
 from monitor.device.pieces import lead_off_marks, lost_blocks
 from monitor.device.resampler import Resampler
 from monitor.device.steady_pace import Arrival
-from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Block
+from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, SLOWEST_HZ, Block
 
-SLOWEST_HZ = 8.0  # delay(100) and the time that a loop takes; still two samples a beat at 220 bpm
 SAME_PACE = 0.025  # two seconds of arrival times cannot show a smaller change for certain
 PAUSE_S = 0.25  # time that is missing for this long is a gap
 _SURELY_SAME_PACE = 0.015

@@ -7,13 +7,13 @@ import numpy as np
 
 from monitor.device import advice
 from monitor.device.clock import CLOCK_TOLERANCE, SILENCE_S
-from monitor.device.paced_axis import PAUSE_S, SAME_PACE, SLOWEST_HZ, PacedAxis
+from monitor.device.paced_axis import PAUSE_S, SAME_PACE, PacedAxis
 from monitor.device.pieces import Break, Description, Piece, lead_off_marks
 from monitor.device.placing import MAX_STRETCH, place, place_opening
 from monitor.device.protocol import RATE_HZ
 from monitor.device.source import Event, StreamInfo
 from monitor.device.steady_pace import Arrival, Pace, is_lead_off, likely_rate_hz, steady_pace
-from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Block, Floats
+from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, SLOWEST_HZ, Block, Floats
 
 _BAND_S = 0.08  # samples this close to their due time are on time: two reads and a USB burst
 _BACK_ON_TIME_S = 1.0  # a faster pace, too, passes through being on time, but does not stay

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from monitor.device.paced_axis import PAUSE_S, SLOWEST_HZ, PacedAxis
+from monitor.device.paced_axis import PAUSE_S, PacedAxis
 from monitor.device.steady_pace import Arrival, Pace, is_lead_off
-from monitor.model.block import Block
+from monitor.model.block import SLOWEST_HZ, Block
 from monitor.model.regrouping import merged
 
 MAX_STRETCH = 2.0  # beyond this, samples are no signal at another pace, but a burst or a trickle

@@ -5,10 +5,10 @@ from collections import deque
 from itertools import pairwise
 
 from monitor.device import advice
-from monitor.device.paced_axis import SLOWEST_HZ
 from monitor.device.source import Trouble
 from monitor.lines.line_kinds import NUMBER, RATE_NAME, has_value, is_lead_off_mark
 from monitor.lines.splitter import is_text
+from monitor.model.block import SLOWEST_HZ
 
 _KEPT_S = 6.0
 _KEPT_READS = 400

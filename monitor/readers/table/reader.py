@@ -6,7 +6,7 @@ from dataclasses import replace
 from monitor.lines import column_names as naming
 from monitor.lines.column_roles import Choice
 from monitor.lines.column_statistics import interleaved_count
-from monitor.model.block import Block, Signal, main_signal
+from monitor.model.block import MIN_RATE_HZ, SLOWEST_HZ, Block, Signal, main_signal
 from monitor.model.errors import AmbiguousFileError, MonitorError
 from monitor.model.recording import ReadOptions, RecordingInfo
 from monitor.model.recording_stream import MemoryStream, RecordingStream
@@ -156,7 +156,15 @@ class TableInput:
         is_short = timing.duration * clock.unit_s < MIN_GUESSED_DURATION_S
         if clock.is_guessed and clock.unit_s != 1 and is_short:
             return None
-        return timing.rate_hz(clock.unit_s / self._each)
+        rate_hz = timing.rate_hz(clock.unit_s / self._each)
+        if SLOWEST_HZ <= rate_hz < MIN_RATE_HZ and self._each == 1 and not given_hz:
+            self._even_period = 1 / MIN_RATE_HZ / clock.unit_s
+            self._warnings.append(
+                f"The samples came at {rate_hz:.3g} Hz, and were interpolated to {MIN_RATE_HZ:g} "
+                "Hz. That is enough for a heart rate; for HRV, sample at 50 Hz or more."
+            )
+            return MIN_RATE_HZ
+        return rate_hz
 
     def _check_times(self, clock: Clock, timing: Timing, rate_hz: float) -> None:
         column = f"column {self._table.columns.describe(clock.column)}"

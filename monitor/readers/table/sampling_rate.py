@@ -1,7 +1,7 @@
 """Settles a table's sampling rate between --rate, the header and the times."""
 
 from monitor.lines.column_roles import Choice
-from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ
+from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, SLOWEST_HZ
 from monitor.model.recording import ReadOptions
 from monitor.readers.table.base import Table
 from monitor.readers.table.interval_evidence import may_be_intervals
@@ -18,7 +18,7 @@ def rough_rate_hz(table: Table, choice: Choice, options: ReadOptions) -> float |
         return options.rate_hz
     clock = find_clock(table.columns, choice.motion, 1)
     timed_hz = 1 / (clock.pace.timing.finest_period * clock.unit_s) if clock and clock.unit_s else 0
-    is_usable = 0.99 * MIN_RATE_HZ <= timed_hz <= MAX_RATE_HZ
+    is_usable = SLOWEST_HZ <= timed_hz <= MAX_RATE_HZ
     usable_hz = max(timed_hz, MIN_RATE_HZ) if is_usable else None
     return _believed_header_hz(table, clock, usable_hz) or usable_hz
 

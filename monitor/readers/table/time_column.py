@@ -8,7 +8,7 @@ import numpy as np
 from monitor.lines import column_names as naming
 from monitor.lines.column_roles import Columns
 from monitor.lines.timestamps import DAY_S
-from monitor.model.block import MAX_RATE_HZ, MIN_RATE_HZ, Floats
+from monitor.model.block import MAX_RATE_HZ, SLOWEST_HZ, Floats
 from monitor.readers.table.pace_and_gaps import Pace, find_pace
 
 MAX_GUESSED_RATE_HZ = 5000.0  # under 1000 times the lowest rate, so that only one unit fits
@@ -108,4 +108,4 @@ def _clock(columns: Columns, column: int, each: int) -> Clock | None:
 
 
 def _is_plausible(period_s: float) -> bool:
-    return 1 / MAX_RATE_HZ <= period_s <= 1.001 / MIN_RATE_HZ
+    return 1 / MAX_RATE_HZ <= period_s <= 1 / SLOWEST_HZ

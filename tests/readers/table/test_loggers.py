@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import monitor
+from monitor.device.waveforms import SimulatedHeart
 from monitor.model.errors import MonitorError
 from tests.readers.hearts import DRIFT, csv
 from tests.readers.layouts import NOISE, PULSE, VALUES, clock, lines, pulse
@@ -203,3 +204,14 @@ def test_public_field_files(public_data, name, column, rate_hz, count, bpm):
     assert (recording.chosen, recording.rate_hz) == ((column,), pytest.approx(rate_hz, rel=1e-4))
     assert count in (None, len(recording.samples))
     assert monitor.analyze(recording).heart_rate_bpm == pytest.approx(bpm, abs=1)
+
+
+@pytest.mark.parametrize("head", ["", "ms,ppg\n"])
+@pytest.mark.parametrize("step_ms", [100.2, 102, 115])
+def test_a_sketch_with_a_delay_of_100_ms_gives_its_rate(read_text, head, step_ms):
+    times_ms = np.arange(2000, 42_000, step_ms).astype(int)
+    values = SimulatedHeart("ppg", 72).take(42_000)[0][times_ms]
+    recording = read_text(head + "".join(map("{},{:g}\n".format, times_ms, values)))
+    assert (recording.rate_hz, round(recording.duration_s)) == (10, 40)
+    assert "interpolated to 10 Hz" in recording.warnings[0]
+    assert monitor.analyze(recording).heart_rate_bpm == pytest.approx(72, abs=0.5)
