@@ -32,15 +32,14 @@ class StreamingFilter:
     def __init__(self, sections: Floats) -> None:
         self._sections = sections
         self._gain = np.prod(sections[:, :3].sum(axis=1) / sections[:, 3:].sum(axis=1))
-        self._first: Floats | None = None
-        self._state: Floats = np.empty(0)
+        self._first: Floats = np.empty(0)
+        self._state: Floats = np.empty(0)  # empty until the first sample
 
     def push(self, samples: Floats) -> Floats:
         if not len(samples):
             return samples
-        if self._first is None:
-            self._first = np.array(samples[0])
-            self._state = np.zeros((len(self._sections), 2, *samples.shape[1:]))
+        if not len(self._state):
+            self._start(samples)
         # Filtering the change from the first sample is the steady-state start, and leaves a
         # flat input exactly flat.
         filtered, self._state = signal.sosfilt(
@@ -49,12 +48,16 @@ class StreamingFilter:
         filtered += self._gain * self._first
         return filtered
 
+    def _start(self, samples: Floats) -> None:
+        self._first = np.array(samples[0])
+        self._state = np.zeros((len(self._sections), 2, *samples.shape[1:]))
+
 
 class QuickFilter(StreamingFilter):
     """For one column. A few samples skip `sosfilt`, whose call costs more than they do."""
 
     def push(self, samples: Floats) -> Floats:
-        if self._first is None or len(samples) > _FEW_SAMPLES:
+        if not len(self._state) or len(samples) > _FEW_SAMPLES:
             return super().push(samples)
         first = float(self._first)
         values, state = [value - first for value in samples.tolist()], self._state.tolist()

@@ -18,7 +18,7 @@ Wanted = Literal["ppg", "ecg", "both"]  # "both" is an ECG with a `pulse` channe
 MIN_RATE_HZ = 10.0  # a 220 bpm pulse needs more than two samples a beat
 SLOWEST_HZ = 8.0  # delay(100) and the time that a loop takes: such a pace is put on MIN_RATE_HZ
 MAX_RATE_HZ = 50_000.0  # a sound card's rate, far above any heart sensor's
-BLOCK_SAMPLES = 1 << 17  # long input is cut to this, so that memory does not grow with it
+BLOCK_SAMPLES = 1 << 18  # long input is cut to this, so that memory does not grow with it
 
 
 class Block:

@@ -6,8 +6,9 @@ from functools import lru_cache
 import numpy as np
 from scipy import signal
 
+from monitor.dsp.bulk_filter import BulkFilter
 from monitor.dsp.ecg.cleaning import MAINS_HZ, alias_hz
-from monitor.dsp.filters import Decimator, QuickFilter
+from monitor.dsp.filters import Decimator
 from monitor.dsp.history import History
 from monitor.model.block import Bools, Floats, Indices
 
@@ -18,6 +19,7 @@ _LOWEST_STOP_HZ = 28.0  # a lower edge would cost more QRS than it saves in hum
 _STOP_BAND_DB = 40.0
 _LEVELS_REACH_S = 0.1  # ahead, and twice as far behind
 _LEVELS_KEPT_S = 0.8
+_LEVELS_RATE_HZ = 150.0  # at most so many samples a second are looked at
 _FEWEST_LEVELS = 4
 _RAIL_SHARE = 0.2  # of the samples at each extreme, more than a clipped QRS has
 _QRS_HZ = 14.0  # where the filter's delay is measured
@@ -42,7 +44,7 @@ class Conditioner:
         self._rate_hz = rate_hz
         self._decimator = Decimator(rate_hz, _FILTER_RATE_HZ)
         design = _low_pass(self._decimator.rate_hz)
-        self._filter = QuickFilter(design[0]) if design else None
+        self._filter = BulkFilter(design[0]) if design else None
         self._delay_s = design[1] if design else 0.0
         self.offset_s = self._decimator.offset_s - self._delay_s
         # From 0 to 1: how much of a pacing spike's band the input can hold.
@@ -86,7 +88,8 @@ class Conditioner:
         """
         reach = max(1, round(_LEVELS_REACH_S * self._decimator.rate_hz))
         firsts = (outputs * self._step).astype(np.intp) - 2 * reach
-        values = np.sort(self._unfiltered.windows(firsts, 3 * reach + 1))
+        stride = 1 + self._decimator.rate_hz // _LEVELS_RATE_HZ
+        values = np.sort(self._unfiltered.windows(firsts, 3 * reach + 1)[:, :: int(stride)])
         rail = max(1, round(_RAIL_SHARE * values.shape[1]))
         off_the_rails = (values[:, 0] < values[:, rail]) | (values[:, -1 - rail] < values[:, -1])
         steps = np.einsum("ij->i", values[:, 1:] != values[:, :-1], dtype=np.int16)

@@ -2,11 +2,14 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from monitor.dsp.ecg.evidence import BeatFollower, Evidence
 from monitor.dsp.ecg.quality import Referee, judge_in_hindsight
 from monitor.dsp.ecg.recognition.recogniser import Networks, Recogniser
 from monitor.dsp.findings import Findings, Setup
 from monitor.model.block import Block
+from monitor.model.verdicts import Beats
 
 
 class Auto:
@@ -29,8 +32,11 @@ class Auto:
 
     def review(self) -> Findings:
         evidence = self._recogniser.review()
-        duration_s = None if self._setup.beats_only else self._recogniser.now_s
-        return judge_in_hindsight(evidence, BeatFollower().push(evidence), duration_s)
+        if self._setup.beats_only:
+            times_s = evidence.times_s[evidence.taken]
+            beats = Beats(times_s, times_s, np.zeros(len(times_s), np.int8))
+            return judge_in_hindsight(evidence, beats, None)
+        return judge_in_hindsight(evidence, BeatFollower().push(evidence), self._recogniser.now_s)
 
     def _judge(self, evidence: Evidence) -> Findings:
         if self._setup.beats_only:

@@ -52,6 +52,7 @@ class Recogniser:
         self._setup = setup
         self._networks = networks or trained_networks()
         self._finder = ContenderFinder(setup.rate_hz, self._networks.shape)
+        self._held: Floats = np.empty(0)
         self._waiting: list[Contenders] = []
         self._recent: Contenders | None = None
         self._all: list[tuple[Contenders, Singles]] = []
@@ -67,6 +68,8 @@ class Recogniser:
         if len(samples):
             self._count += len(samples)
             self._last_sample = float(samples[-1])
+        if self._setup.beats_only:  # the last block waits, to share a pass with the padding
+            samples, self._held = self._held, samples
         if found := self._finder.push(samples):
             self._waiting.append(found)
         if self._setup.beats_only and sum(map(len, self._waiting)) < _BATCH_ROWS:
@@ -89,7 +92,7 @@ class Recogniser:
         return np.full(round(duration_s * self._setup.rate_hz) + 1, self._last_sample)
 
     def finish(self) -> Evidence:
-        if found := self._finder.push(self.padding(_FLUSH_S)):
+        if found := self._finder.push(np.concatenate([self._held, self.padding(_FLUSH_S)])):
             found = replace(found, known_s=np.minimum(found.known_s, self.now_s))
             self._waiting.append(found[found.peaks_s < self.now_s - CUT_OFF_S])
         return self._decide()

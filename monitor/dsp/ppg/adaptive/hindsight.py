@@ -22,6 +22,10 @@ _AFTERGLOW_S = 2  # a window that still shows a pulse may reach this far past it
 _TROUBLED_SHARE = 0.25
 
 
+def may_be_troubled(quality: Codes) -> bool:
+    return bool(np.count_nonzero(quality != Quality.GOOD) >= BRIDGE_S)
+
+
 def troubled_seconds(plain: Bools, quality: Codes) -> Bools:
     """The runs of seconds in doubt in which the beat finder was lost for much of the time.
 

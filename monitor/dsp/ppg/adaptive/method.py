@@ -7,7 +7,7 @@ from monitor.dsp.ppg.adaptive import hindsight, tracker
 from monitor.dsp.ppg.adaptive.features import Sight, Watcher
 from monitor.dsp.ppg.adaptive.judging import Judge, Opinions
 from monitor.dsp.ppg.adaptive.verdicts import Verdicts
-from monitor.dsp.ppg.beats.follower import Follower
+from monitor.dsp.ppg.beats.follower import Followed, Follower
 from monitor.dsp.ppg.chain import FilterChain
 from monitor.model.block import Block, Bools, Floats
 
@@ -24,12 +24,19 @@ class Adaptive:
         self._verdicts = Verdicts()
         self._plain: list[Bools] = []
         self._opinions: list[Floats] = []
+        # With `beats_only`, the rate is left unjudged for as long as no beat may depend on it.
+        self._unwatched: Followed | None = None
         self._unjudged: list[Sight] = []
 
     def push(self, block: Block) -> Findings:
+        self._catch_up()
         stages = self._chain.push(block.samples)
         polarity = float(self._follower.polarity)
         followed = self._follower.push(stages, block)
+        if self._setup.beats_only:
+            self._unwatched = followed
+            quality = followed.seconds.quality
+            return Findings(seconds=Seconds(quality, np.full(len(quality), np.nan)))
         sight = self._watcher.push(followed)
         seconds = Seconds() if sight is None else self._see(sight)
         beats = self._verdicts.limit(followed.beats)
@@ -40,14 +47,16 @@ class Adaptive:
             signs[turn - stages.first :] *= -1
         return Findings(beats, seconds, self._chain.traces(stages, signs))
 
-    def _see(self, sight: Sight) -> Seconds:
-        if self._setup.hindsight:
+    def _catch_up(self) -> None:
+        followed, self._unwatched = self._unwatched, None
+        if followed and (sight := self._watcher.push(followed)):
             self._plain.append(sight.plain)
-        if self._setup.beats_only:
             self._unjudged.append(sight)
-            return Seconds(sight.quality, sight.beats_bpm)
+
+    def _see(self, sight: Sight) -> Seconds:
         opinions = self._judge.push(sight, ~sight.plain)
         if self._setup.hindsight:
+            self._plain.append(sight.plain)
             self._opinions.append(np.array(opinions))
         return self._verdicts.push(sight, opinions)
 
@@ -56,6 +65,9 @@ class Adaptive:
 
     def review(self) -> Findings:
         found = self._follower.review()
+        if self._setup.beats_only and not hindsight.may_be_troubled(found.seconds.quality):
+            return found
+        self._catch_up()
         if not self._plain:
             return found
         troubled = hindsight.troubled_seconds(np.concatenate(self._plain), found.seconds.quality)
