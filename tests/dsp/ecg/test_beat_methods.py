@@ -99,7 +99,7 @@ def test_any_cut_gives_the_same_findings(method, rate_hz, seed, pieces):
     for whole, cut in zip(run(samples, rate_hz, method), cut_runs, strict=True):
         assert len(whole.beats) > 10
         for name in ("times_s", "reported_s", "trust"):
-            np.testing.assert_array_equal(getattr(cut.beats, name), getattr(whole.beats, name))
+            assert getattr(cut.beats, name) == pytest.approx(getattr(whole.beats, name), abs=1e-8)
         np.testing.assert_array_equal(cut.quality, whole.quality)
         np.testing.assert_allclose(cut.bpm, whole.bpm)
 

@@ -1,8 +1,10 @@
 """Finds every sharp turn of the ECG that might be a QRS, and describes its surroundings."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from monitor.dsp.ecg.conditioning import Conditioner
 from monitor.dsp.history import History, PeakFinder, running_maximum, windows
@@ -73,10 +75,12 @@ class CandidateFinder:
             return None
         self._ecg.push(self.ecg)
         recent = self._ecg.values[-len(self.ecg) - 2 * _SPAN :]
-        self.sharpness = bends = recent[: -2 * _SPAN] + recent[2 * _SPAN :]
+        slopes = np.empty(len(recent) - _SPAN, np.float32)  # which have no offset to keep
+        np.subtract(recent[_SPAN:], recent[:-_SPAN], out=slopes)
+        bends: NDArray[Any] = slopes[_SPAN:] - slopes[:-_SPAN]
         bends *= 0.5
-        bends -= recent[_SPAN:-_SPAN]
-        self._sharpness.push(np.abs(bends, out=bends))
+        self.sharpness = np.abs(bends, out=bends)
+        self._sharpness.push(bends)
         peaks, heights = self._peaks.push(self.sharpness)
         return self._described(peaks, heights) if len(peaks) else None
 
@@ -115,7 +119,7 @@ class CandidateFinder:
         slopes[len(_VIEWS) :] = self._t_waves(peaks, heights, surroundings)
         np.tanh(slopes, out=slopes)
 
-        bins = surroundings.astype(np.float32) / heights.astype(np.float32)
+        bins = surroundings / heights
         levels[:_NEAR_BINS] = bins[:_NEAR_BINS]
         levels[_NEAR_BINS:] = np.sort(bins.T.copy()).T[_RANKS]
         levels[:] = np.log(levels + np.float32(0.01)) / 2
