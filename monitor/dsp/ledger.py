@@ -40,9 +40,9 @@ class Update:
 class Ledger:
     """Puts the findings of successive methods on one time axis, with one verdict a second."""
 
-    def __init__(self, finds_beats: bool, rate_hz: float, first_sample: int) -> None:
+    def __init__(self, rates_from_beats: bool, rate_hz: float, first_sample: int) -> None:
         self._rate_hz = rate_hz
-        self._finds_beats = finds_beats
+        self._rates_from_beats = rates_from_beats
         self._recent = Beats()
         self.seconds = int(first_sample / rate_hz)
         self._clear()
@@ -94,7 +94,7 @@ class Ledger:
             columns = zip(*self._verdicts, strict=True)
             quality, bpm, vouched_s, without_beats = map(np.concatenate, columns)
             first_second = self.seconds + 1 - len(quality)
-            if self._finds_beats and np.isinf(bpm).any():  # the method left the rate to its beats
+            if self._rates_from_beats and np.isinf(bpm).any():
                 at_s = np.arange(first_second, self.seconds + 1, dtype=float)
                 bpm = running_rate_bpm(self._recent, gaps / self._rate_hz, at_s, vouched_s)
             quality[(quality == Quality.GOOD) & ~np.isfinite(bpm)] = Quality.NO_PULSE

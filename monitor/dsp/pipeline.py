@@ -54,8 +54,9 @@ class Pipeline:
             self.rate_hz, filters or FilterSettings(), traces, hindsight, full_scale, beats_only
         )
         self._splitter = GapSplitter(self.rate_hz, first_sample)
-        self._live = Ledger(self.method.finds_beats, self.rate_hz, first_sample)
-        self._reviewed = Ledger(self.method.finds_beats, self.rate_hz, first_sample)
+        rates_from_beats = self.method.finds_beats and not beats_only
+        self._live = Ledger(rates_from_beats, self.rate_hz, first_sample)
+        self._reviewed = Ledger(rates_from_beats, self.rate_hz, first_sample)
         self._rhythm = (
             RhythmStage(self.method.signal, self.rate_hz, first_sample, hindsight, rhythm == "live")
             if rhythm and self.method.finds_beats

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from monitor import analyze, detect_beats
 from monitor.device.waveforms import SimulatedHeart
 from monitor.dsp.bulk_filter import BulkFilter
 from monitor.dsp.filters import StreamingFilter, butterworth
@@ -25,3 +26,5 @@ def test_rounding_on_a_dead_line_does_not_show_how_the_input_was_cut(signal, lev
     parts = [pipeline.push(part) for part in np.split(samples, 24)]
     np.testing.assert_allclose(np.concatenate([part.bpm for part in parts]), whole.bpm)
     np.testing.assert_allclose(np.concatenate([x.beat_times_s for x in parts]), whole.beat_times_s)
+    listed_s = analyze(samples, 200, signal=signal).beat_times_s
+    assert detect_beats(samples, 200, signal) / 200 == pytest.approx(listed_s, abs=0.003)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from monitor.dsp.bulk_filter import BulkFilter
 from monitor.dsp.filters import Decimator, QuickFilter, butterworth
 from monitor.dsp.findings import Setup
 from monitor.model.block import Floats, Indices
@@ -49,7 +50,9 @@ class FilterChain:
         self.smoothing = butterworth(int(filters.smooth_order), filters.smooth_hz, self.rate_hz)
         slow = butterworth(int(filters.baseline_order), filters.baseline_hz, self.rate_hz)
         self.delay_s = delay_samples(self.smoothing) / self.rate_hz
-        self._smooth = QuickFilter(self.smoothing)
+        # The rate tracker scales even a flat line up, so it needs the same bits at every cut.
+        self.make_filter = BulkFilter if setup.beats_only else QuickFilter
+        self._smooth = self.make_filter(self.smoothing)
         self._levels = (QuickFilter(slow), QuickFilter(slow)) if levels else None
         self._count = 0
 

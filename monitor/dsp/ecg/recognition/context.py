@@ -17,7 +17,7 @@ _MODEL_LOG_ODDS = 4.0  # a beat so clear is a model for later ones, however long
 _MODELS = 6
 _TWIN_LIKENESS, _TWIN_LOG_HEIGHT, _TWIN_INTERVAL_S = 0.7, 0.5, (0.35, 2.0)
 TWIN_LOG_ODDS = 9.0  # in the training examples, about one such beat in 8,000 is false
-_SETTLED_LOG_ODDS = 7.0  # a beat so sure needs no second look
+_SETTLED_LOG_ODDS = 7.0  # a verdict so sure needs no second look
 
 
 def distinct(times_s: Floats, beats: Bools) -> Bools:
@@ -56,7 +56,7 @@ def remembered(contenders: Contenders) -> Contenders:
 
 def unsettled(live_log_odds: Singles) -> Indices:
     """The rows that hindsight weighs again."""
-    return np.flatnonzero(live_log_odds < _SETTLED_LOG_ODDS)
+    return np.flatnonzero(np.abs(live_log_odds) < _SETTLED_LOG_ODDS)
 
 
 def hindsight_features(contenders: Contenders, live_log_odds: Singles, rows: Indices) -> Singles:

@@ -1,5 +1,7 @@
 """The default pulse method: beats, spectrum and accelerometer together."""
 
+from functools import cached_property
+
 import numpy as np
 
 from monitor.dsp.findings import Findings, Seconds, Setup
@@ -19,14 +21,20 @@ class Adaptive:
         self._setup = setup
         self._chain = FilterChain(setup, levels=setup.traces)
         self._follower = Follower(self._chain, setup)
-        self._watcher = Watcher(self._follower)
-        self._judge = Judge(self._chain, tracker.trained_networks(), setup.hindsight)
         self._verdicts = Verdicts()
         self._plain: list[Bools] = []
         self._opinions: list[Floats] = []
         # With `beats_only`, the rate is left unjudged for as long as no beat may depend on it.
         self._unwatched: Followed | None = None
         self._unjudged: list[Sight] = []
+
+    @cached_property
+    def _watcher(self) -> Watcher:
+        return Watcher(self._follower)
+
+    @cached_property
+    def _judge(self) -> Judge:
+        return Judge(self._chain, tracker.trained_networks(), self._setup.hindsight)
 
     def push(self, block: Block) -> Findings:
         self._catch_up()
@@ -35,8 +43,7 @@ class Adaptive:
         followed = self._follower.push(stages, block)
         if self._setup.beats_only:
             self._unwatched = followed
-            quality = followed.seconds.quality
-            return Findings(seconds=Seconds(quality, np.full(len(quality), np.nan)))
+            return Findings(seconds=followed.seconds)
         sight = self._watcher.push(followed)
         seconds = Seconds() if sight is None else self._see(sight)
         beats = self._verdicts.limit(followed.beats)

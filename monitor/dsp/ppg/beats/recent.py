@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from monitor.dsp.filters import QuickFilter, butterworth
+from monitor.dsp.filters import butterworth
 from monitor.dsp.history import History
 from monitor.dsp.ppg.chain import FilterChain, Stages, delay_samples
 from monitor.model.block import Bools, Floats, Indices
@@ -23,12 +23,15 @@ class Recent:
         self.chain = chain
         self.rate_hz = chain.rate_hz
         sections = butterworth(_DETAIL_ORDER, _DETAIL_HZ, chain.rate_hz)
-        self._filter = QuickFilter(sections)
+        self._filter = chain.make_filter(sections)
         self.detail_delay = delay_samples(sections)
         kept = math.ceil((REPLAY_S + _LOOK_BACK_S + chain.delay_s) * chain.rate_hz)
         self.raw, self.smoothed, self.detail = History(kept), History(kept), History(kept)
+        self.first_level = 0.0  # the filters work on the change from it
 
     def push(self, stages: Stages) -> None:
+        if len(stages.raw) and not self.raw.end:
+            self.first_level = float(stages.raw[0])
         self.raw.push(stages.raw)
         self.smoothed.push(stages.smoothed)
         self.detail.push(self._filter.push(stages.raw))

@@ -73,7 +73,7 @@ class WaveFinder:
         feet = np.maximum(turns[which - 1] * (which > 0), peaks - self._longest_rise)
         tops = signal[peaks]
         rises = tops - signal[feet]
-        real = rises > _ROUNDING * np.abs(tops)
+        real = rises > _ROUNDING * (np.abs(tops) + abs(recent.first_level))
         if not real.all():
             peaks, tops, rises = peaks[real], tops[real], rises[real]
             if not len(peaks):
