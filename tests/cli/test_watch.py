@@ -54,9 +54,14 @@ def test_record_goes_on_in_the_same_file_after_the_board_was_unplugged(tmp_path)
 )
 def test_being_told_to_stop_loses_nothing(tmp_path, name, chunks):
     out = tmp_path / "out.txt"
+    program = (  # as from a terminal, even if the tests run under nohup
+        "import runpy, signal; signal.signal(signal.SIGHUP, signal.SIG_DFL);"
+        "runpy.run_module('monitor')"
+    )
     with FakePort() as port:
         port.play(chunks(SAMPLES[:1010]))
-        with subprocess.Popen([*COMMAND, "record", "--port", port.path, "-o", out]) as process:
+        command = [sys.executable, "-c", program, "record", "--port", port.path, "-o", out]
+        with subprocess.Popen(command) as process:
             port.wait()
             process.send_signal(getattr(signal, name))
     assert process.returncode == 0

@@ -28,3 +28,10 @@ def test_rounding_on_a_dead_line_does_not_show_how_the_input_was_cut(signal, lev
     np.testing.assert_allclose(np.concatenate([x.beat_times_s for x in parts]), whole.beat_times_s)
     listed_s = analyze(samples, 200, signal=signal).beat_times_s
     assert detect_beats(samples, 200, signal) / 200 == pytest.approx(listed_s, abs=0.003)
+
+
+@pytest.mark.parametrize(("offset", "first"), [(0, 0), (8e6, 8e6), (0, 1e10)])
+def test_single_precision_loses_no_beat_to_an_offset_or_a_wild_first_sample(offset, first):
+    samples, beats_s = SimulatedHeart("ecg", rate_hz=250).take(15_000)
+    found_s = detect_beats(np.concatenate([[first], samples[1:] + offset]), 250) / 250
+    assert found_s[-60:] == pytest.approx(beats_s[-60:], abs=0.005)

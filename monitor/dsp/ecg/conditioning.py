@@ -22,6 +22,7 @@ _LEVELS_KEPT_S = 0.8
 _LEVELS_RATE_HZ = 150.0  # at most so many samples a second are looked at
 _FEWEST_LEVELS = 4
 _RAIL_SHARE = 0.2  # of the samples at each extreme, more than a clipped QRS has
+_OPENING = 101  # samples, of which some may be wild
 _QRS_HZ = 14.0  # where the filter's delay is measured
 
 
@@ -38,13 +39,19 @@ def _low_pass(rate_hz: float) -> tuple[Floats, float] | None:
 
 
 class Conditioner:
-    """Output k stands for the raw signal at `offset_s + k / WORKING_RATE_HZ`."""
+    """Output k stands for the raw signal at `offset_s + k / WORKING_RATE_HZ`.
 
-    def __init__(self, rate_hz: float) -> None:
+    If `rough`, it has single precision, which is quicker, and is taken from the opening level.
+    """
+
+    def __init__(self, rate_hz: float, rough: bool = False) -> None:
+        self._rough = rough
+        self._zero: float | None = None
         self._rate_hz = rate_hz
         self._decimator = Decimator(rate_hz, _FILTER_RATE_HZ)
         design = _low_pass(self._decimator.rate_hz)
-        self._filter = BulkFilter(design[0]) if design else None
+        precision = np.float32 if rough else np.float64
+        self._filter = BulkFilter(design[0], precision) if design else None
         self._delay_s = design[1] if design else 0.0
         self.offset_s = self._decimator.offset_s - self._delay_s
         # From 0 to 1: how much of a pacing spike's band the input can hold.
@@ -58,6 +65,10 @@ class Conditioner:
         samples = self._decimator.push(samples)
         if not len(samples):
             return samples
+        if self._rough:
+            if self._zero is None:
+                self._zero = float(np.median(samples[:_OPENING]))
+            samples = np.subtract(samples, self._zero, out=np.empty(len(samples), np.float32))
         self._unfiltered.push(samples)
         filtered = self._filtered
         filtered.push(self._filter.push(samples) if self._filter else samples)
@@ -72,7 +83,7 @@ class Conditioner:
         before = filtered.values.take(whole)
         outputs = filtered.values[1:].take(whole)
         outputs -= before
-        outputs *= positions
+        outputs *= positions.astype(outputs.dtype, copy=False)
         outputs += before
         return outputs
 

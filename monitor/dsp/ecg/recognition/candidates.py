@@ -61,8 +61,8 @@ class CandidateFinder:
     SHARPNESS_LAG samples.
     """
 
-    def __init__(self, rate_hz: float) -> None:
-        self.conditioner = Conditioner(rate_hz)
+    def __init__(self, rate_hz: float, rough: bool = False) -> None:
+        self.conditioner = Conditioner(rate_hz, rough)
         self.ecg: Floats = np.empty(0)
         self.sharpness: Floats = np.empty(0)
         self._ecg = History(_KEPT + _BIN + _SPAN)

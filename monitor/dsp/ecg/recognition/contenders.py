@@ -44,8 +44,8 @@ class Contenders:
 class ContenderFinder:
     """Takes raw samples."""
 
-    def __init__(self, rate_hz: float, network: Network) -> None:
-        self.candidates = CandidateFinder(rate_hz)
+    def __init__(self, rate_hz: float, network: Network, rough: bool = False) -> None:
+        self.candidates = CandidateFinder(rate_hz, rough)
         self._network = network
         self._placer = PeakPlacer()
 

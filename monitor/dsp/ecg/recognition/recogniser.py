@@ -51,7 +51,7 @@ class Recogniser:
     def __init__(self, setup: Setup, networks: Networks | None = None) -> None:
         self._setup = setup
         self._networks = networks or trained_networks()
-        self._finder = ContenderFinder(setup.rate_hz, self._networks.shape)
+        self._finder = ContenderFinder(setup.rate_hz, self._networks.shape, setup.beats_only)
         self._held: Floats = np.empty(0)
         self._waiting: list[Contenders] = []
         self._recent: Contenders | None = None
