@@ -25,6 +25,14 @@ class BulkFilter(QuickFilter):
         super().__init__(sections)
         self._precision = np.dtype(precision)
 
+    def _start(self, samples: Floats) -> None:
+        super()._start(samples)
+        if self._precision == np.float32:  # the change from a wild first sample would round away
+            self._state, self._first = (
+                signal.sosfilt_zi(self._sections) * self._first,
+                np.array(0.0),
+            )
+
     def push(self, samples: Floats) -> Floats:
         if len(samples) < _MANY_SAMPLES:
             return super().push(samples).astype(self._precision, copy=False)
