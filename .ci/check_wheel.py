@@ -114,14 +114,14 @@ def check_board_files(installed: Installation) -> None:
 
 
 def check_extras(installed: Installation) -> None:
-    """Without an extra, an export gives an install line; after that line, it works."""
-    for name in ("out.edf", "out.html"):
-        export = ("export", "named.txt", "-o", name)
-        advice = installed.run(*export, status=1).stderr
+    """Without an extra, a command gives an install line; after that line, it works."""
+    installed.run("export", "named.txt", "-o", "out.edf")
+    for command in (("analyze", "out.edf"), ("export", "named.txt", "-o", "out.html")):
+        advice = installed.run(*command, status=1).stderr
         expect("-m pip install " in advice, f"no install line in: {advice}")
         installed.install(advice.split("-m pip install ")[1].strip())
-        installed.run(*export)
-        expect((installed.work / name).is_file(), f"{name} was not written")
+        installed.run(*command)
+    expect((installed.work / "out.html").is_file(), "out.html was not written")
 
 
 def main() -> None:

@@ -62,8 +62,9 @@ def test_a_run_gives_the_same_however_it_is_cut(beats_only):
             if stop > start
         ]
         parts.append(method.review())
-        rates = [part.seconds.bpm for part in parts if len(part.seconds)]
-        found.append(np.concatenate([*rates, *(part.beats.trust for part in parts)]))
+        rates = [part.seconds.bpm for part in parts if part.seconds.bpm is not None]
+        verdicts = [part.seconds.quality for part in parts] + [part.beats.trust for part in parts]
+        found.append(np.concatenate(rates + verdicts))
     np.testing.assert_allclose(*found, atol=1e-7)
 
 
