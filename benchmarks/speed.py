@@ -32,9 +32,10 @@ def write_simulated(path: str | Path, signal: Signal, seconds: int) -> None:
 
 def measure(*arguments: str | Path) -> tuple[float, float]:
     """The least processor time in s of a Python process, and its peak memory in MB."""
-    runs = []
+    runs, command = [], [sys.executable, *arguments]
+    cached = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}  # an installed package has its bytecode
     for _ in range(REPEATS):
-        with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL) as process:
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, env=cached) as process:
             _, status, usage = os.wait4(process.pid, 0)
         if status:
             raise SystemExit(f"{arguments} failed")
