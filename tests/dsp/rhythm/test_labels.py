@@ -69,7 +69,7 @@ def test_deep_breathing_keeps_its_intervals(bpm, swing_bpm, per_min, jitter):
 
 
 @pytest.mark.parametrize("signal", WAVES)
-@pytest.mark.parametrize("bpm", [55, 75])
+@pytest.mark.parametrize("bpm", [50, 55, 75])
 def test_deep_breathing_keeps_its_variability_from_the_waveform(signal, bpm):
     times_s = beats_s(bpm, 240, 15, 6)
     hrv = monitor.analyze(drawn(signal, times_s), 125, signal=signal).hrv

@@ -57,8 +57,12 @@ def review(
 
 def _chance_of_beats(bpm: Floats, live: Opinions) -> Floats:
     """That of the same answer live; before a pulse was established, that of its first answers."""
-    chance = live.beats_chance * agree(bpm, live.beats_bpm, _SAME_ANSWER)
     seconds = np.arange(len(bpm))
+    same = agree(bpm, live.beats_bpm, _SAME_ANSWER)
+    # Live, a beat at the very end of a second counts only in the next.
+    later = np.minimum(seconds + 1, len(bpm) - 1)
+    late = np.isfinite(live.beats_bpm) & agree(bpm, live.beats_bpm[later], _SAME_ANSWER)
+    chance = np.where(same, live.beats_chance, late * live.beats_chance[later])
     sure = _next(chance >= SURE)
     soon = np.minimum(sure, len(bpm) - 1)
     leads_in = (sure - seconds <= RATE_WINDOW_S) & agree(bpm, bpm[soon], _FIRST_ANSWER)
