@@ -26,8 +26,8 @@ FOLDS = 3
 _LONGEST_S = 240
 # How often each kind of example is drawn.
 _KINDS = {
-    "icu-pulse": 0.2, "bidmc": 0.05, "phone": 0.05, "treadmill": 0.08, "spc2015": 0.05,
-    "PulseSensor": 0.07, "resting": 0.15, "exercising": 0.11, "heartless": 0.12, "stairs": 0.02,
+    "icu-pulse": 0.18, "bidmc": 0.04, "phone": 0.05, "treadmill": 0.08, "spc2015": 0.05,
+    "PulseSensor": 0.06, "resting": 0.19, "exercising": 0.11, "heartless": 0.12, "stairs": 0.02,
     "brief": 0.1,
 }  # fmt: skip
 
@@ -91,10 +91,10 @@ def _draw(kind: str, people: list[Person], rng: Generator) -> Example:
         return Example(Record(kind, stairs(rng, count), RATE_HZ, 0 * ends_s))
     if kind == "heartless":
         record = Record(kind, heartless(rng, count), RATE_HZ, 0 * ends_s)
-        if rng.random() < 0.75:
+        if rng.random() < 0.7:
             return Example(_with_still_axes(record, rng))
         record = replace(record, samples=0.05 * record.samples)
-        if rng.random() < 0.25:
+        if rng.random() < 0.45:
             return Example(_with_movement(record, *rhythmic(rng, count), rng, True))
         return _moved(Example(record), people, rng, True)
     if kind == "exercising" and rng.random() < 0.15:  # the same rounded pulse, but weak and at rest

@@ -117,7 +117,7 @@ def judged_rows(runs: Sequence[Run], networks: Networks) -> tuple[Singles, Singl
 def fit_judge(
     grounds: Singles, rights: Singles, weights: Singles, steps: int, rng: Generator
 ) -> Network:
-    judge = new_network([grounds.shape[1], 48, 24, 2], rng)
+    judge = new_network([grounds.shape[1], 64, 32, 2], rng)
     optimiser = Adam([judge], steps, _STEP, _WARM_UP_STEPS, _LONGEST_GRADIENT)
     noises = (rng.normal(size=(20_000, grounds.shape[1])) * _BLUR * grounds.std(axis=0)).astype(
         np.float32

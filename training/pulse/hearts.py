@@ -9,7 +9,7 @@ from training.chance import log_uniform
 from training.pulse.curves import RATE_HZ, any_of, breathing, unit, wander
 
 _RHYTHMS = {
-    "sinus": 0.3, "deep breaths": 0.15, "fibrillation": 0.24, "bigeminy": 0.08, "early": 0.11,
+    "sinus": 0.24, "deep breaths": 0.25, "fibrillation": 0.2, "bigeminy": 0.08, "early": 0.11,
     "pauses": 0.04, "sudden": 0.08,
 }  # fmt: skip
 
@@ -44,7 +44,7 @@ def resting_beats_s(rng: Generator, duration_s: float) -> Floats:
 
 def _swinging_beats_s(rng: Generator, duration_s: float) -> Floats:
     """As in biofeedback, and in children: the rate rises and falls by up to a third."""
-    times_s, bpm = np.arange(-3, duration_s + 3, 0.02), rng.uniform(48, 100)
+    times_s, bpm = np.arange(-3, duration_s + 3, 0.02), log_uniform(rng, 42, 100)
     breaths = np.sin(2 * np.pi * (log_uniform(rng, 4, 14) / 60 * times_s + rng.random()))
     cycles = np.cumsum(bpm + min(rng.uniform(6, 22), bpm / 3) * breaths) * 0.02 / 60
     beats_s = np.interp(np.arange(1, int(cycles[-1])), cycles, times_s)
@@ -59,7 +59,7 @@ def pulse_of(rng: Generator, beats_s: Floats, count: int) -> Floats:
     if rng.random() < 0.2:  # the earliest beats send no blood out at all
         heights *= ((intervals_s / mean_s - rng.uniform(0.5, 0.7)) / 0.25).clip(0, 1)
     heights *= 1 + rng.normal(0, log_uniform(rng, 0.005, 0.1), len(heights))
-    if mean_s < 0.6 and rng.random() < 0.25:  # a racing heart does not fill for every beat
+    if mean_s < 0.6 and rng.random() < 0.5:  # a racing heart does not fill for every beat
         faint = rng.random(len(heights)) < rng.uniform(0.05, 0.3)
         heights[faint] *= rng.uniform(0, 0.3)
     since_s = np.arange(-RATE_HZ // 2, 2 * RATE_HZ) / RATE_HZ / min(1.1, mean_s**0.5)

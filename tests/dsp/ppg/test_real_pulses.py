@@ -17,11 +17,11 @@ def test_heartpy_dicrotic_wave_does_not_double_the_rate():
     assert live.bpm[3:] == pytest.approx(59, abs=4)
 
 
-@pytest.mark.parametrize("first", range(0, 10, 3))
+@pytest.mark.parametrize("first", range(10))
 def test_a_pulse_sensor_read_ten_times_a_second(first):
     live, reviewed = run(heartpy_recording("data.csv")[first::10], 10)
     assert overall_bpm(reviewed) == pytest.approx(58.9, abs=0.5)
-    assert live.bpm[8:] == pytest.approx(59, rel=0.1)
+    assert live.bpm[10:] == pytest.approx(59, rel=0.1)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -24,8 +24,8 @@ def test_a_runner_gets_the_rate_of_the_heart_and_not_of_the_arm(rate_hz, worn):
     samples, motion, true_bpm = running(rate_hz)
     for update in run(samples, rate_hz, motion=motion if worn else None):
         right, wrong = shares_percent(update.bpm, true_bpm)
-        assert right > (95 if worn else 85)
-        assert wrong < (1 if worn else 5)  # the swing sets in on the very rate of the pulse
+        assert right > (95 if worn else 80)  # the swing sets in on the very rate of the pulse
+        assert wrong < 1
 
 
 def test_a_rate_from_the_spectrum_alone_has_no_beats_and_says_so():
@@ -129,13 +129,27 @@ def test_clipping_is_judged_by_the_converters_range(level, full_scale, label):
     assert set(labels(update)) == {label}
 
 
+def shown_seconds(tracked_bpm, chances, cuts, with_beats=0):
+    """Where the keeper shows a rate, if the first `with_beats` seconds alone have beats."""
+    beats = np.arange(len(chances)) < with_beats
+    rates_bpm = np.array([np.where(beats, tracked_bpm, np.nan), tracked_bpm])
+    given, keeper, shown = np.array([beats, chances]), judging._Keeper(), []
+    for part in np.split(np.arange(len(chances)), cuts):
+        kept = keeper.push(part + 1.0, rates_bpm[:, part], given[:, part])
+        shown += (kept[1] >= judging.SURE).tolist()
+    return np.flatnonzero(shown).tolist()
+
+
 @pytest.mark.parametrize("cuts", [(), (3,), (2, 4, 5)])
-def test_a_doubted_rate_stays_only_if_it_carries_a_sure_one_on(cuts):
-    tracked_bpm = [100, 100, 102, 130, 104, *[104] * 6, 104]
-    chances = [0.5, 0.9, 0.5, 0.5, 0.5, *[0.1] * 6, 0.5]
-    keeper, shown = judging._Keeper(), []
-    for part in np.split(np.arange(12), cuts):
-        rates_bpm = np.array([np.full(len(part), np.nan), np.take(tracked_bpm, part)])
-        given = np.array([np.zeros(len(part)), np.take(chances, part)])
-        shown += (keeper.push(part + 1.0, rates_bpm, given)[1] >= judging.SURE).tolist()
-    assert np.flatnonzero(shown).tolist() == [1, 2, 4]
+class TestWithoutBeats:
+    def test_one_sure_second_gives_no_rate(self, cuts):
+        assert shown_seconds([100] * 7, [0.5, 0.99, 0.8, 0.99, 0.5, 0.9, 0.9], cuts) == [6]
+
+    def test_a_doubted_rate_stays_only_if_it_carries_a_sure_one_on(self, cuts):
+        tracked_bpm = [100, 100, 102, 130, 104, *[104] * 6, 104]
+        chances = [0.9, 0.9, 0.5, 0.5, 0.5, *[0.1] * 6, 0.5]
+        assert shown_seconds(tracked_bpm, chances, cuts) == [1, 2, 4]
+
+    def test_a_pulse_that_is_gone_does_not_live_on_in_doubtful_noise(self, cuts):
+        chances = [1, 1, 0.9, 0.7, 0.5, 0.7, 0.9, 0.5, 0.5]
+        assert shown_seconds([80] * 9, chances, cuts, with_beats=2) == [0, 1, 2, 3]

@@ -12,10 +12,12 @@ from monitor.dsp.ppg.chain import FilterChain
 from monitor.model.block import Bools, Floats
 
 SURE = 0.85  # the chance of being right at which a rate is shown
-_SURE_WITHOUT_BEATS = 0.9  # noise passes for a line more easily than for a run of beats
 # A rate that carries on from one shown in the last seconds needs less, or it would flicker.
 # Doubt about a pulse that is being followed is of hidden beats, and does not pass so soon.
 _KEEP, _KEEP_FOLLOWED, _KEEP_S, _CARRIES_ON = 0.33, 0.7, 5, 0.06
+# A pulse that is gone still echoes in the spectra and the belief, and makes noise look like it.
+# So for a while after its last beats, a rate needs more, and does not come back after a lapse.
+_KEEP_IN_ECHO, _ECHO_S = 0.6, 24
 # The spectrum of a first pulse is too short to say much, so its beats stand unless refuted.
 _OPENING, _OPENING_S = 0.2, 8
 _SAME_RATE = 0.04  # this close to the tracked rate, that of the beats is the more exact
@@ -51,8 +53,9 @@ class _Keeper:
     """Moves each chance to the side of `SURE` on which it belongs, given the seconds before."""
 
     def __init__(self) -> None:
-        self._first_s = np.inf
+        self._first_s, self._with_beats_s = np.inf, -np.inf
         self._sure_s, self._sure_bpm = -np.inf, np.nan
+        self._tracked_chance = 0.0  # in the latest second
 
     def push(self, ends_s: Floats, rates_bpm: Floats, chances: Floats) -> Floats:
         """Rates and chances have a row for each of the two answers."""
@@ -61,15 +64,23 @@ class _Keeper:
         self._first_s = ends_s[followed].min(initial=self._first_s)
         opening = (ends_s < self._first_s + _OPENING_S) & (chances[0] > _OPENING)
         chances[0, opening] = np.maximum(chances[0, opening], SURE)
-        unproven = ~followed & (chances[1] < _SURE_WITHOUT_BEATS)
+        # Noise passes for a line more easily than for a run of beats, but seldom twice running.
+        unproven = ~followed & (np.append(self._tracked_chance, chances[1, :-1]) < SURE)
+        self._tracked_chance = chances[1, -1]
         chances[1, unproven] = np.minimum(chances[1, unproven], _KEEP_FOLLOWED)
-        likely = (chances > np.where(followed, _KEEP_FOLLOWED, _KEEP)) & (chances < SURE)
+        with_beats_s = np.maximum.accumulate(
+            np.where(chances[0] >= SURE, ends_s, self._with_beats_s)
+        )
+        self._with_beats_s = with_beats_s[-1]
+        echo = ~followed & (ends_s - with_beats_s <= _ECHO_S)
+        least = np.where(followed, _KEEP_FOLLOWED, np.where(echo, _KEEP_IN_ECHO, _KEEP))
+        likely = (chances > least) & (chances < SURE)
         best_bpm = np.where(chances[0] >= chances[1], *rates_bpm)
         sure = np.flatnonzero((chances >= SURE).any(axis=0))
         for second in np.flatnonzero(likely.any(axis=0)).tolist():
             if earlier := sure.searchsorted(second):
                 self._note(ends_s[sure[earlier - 1]], best_bpm[sure[earlier - 1]])
-            if ends_s[second] - self._sure_s > _KEEP_S:
+            if ends_s[second] - self._sure_s > (1 if echo[second] else _KEEP_S):
                 continue
             kept = likely[:, second] & agree(rates_bpm[:, second], self._sure_bpm, _CARRIES_ON)
             if kept.any() and chances[:, second].max() < SURE:
