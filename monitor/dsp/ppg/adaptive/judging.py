@@ -38,6 +38,11 @@ def agree(bpm: Floats, other_bpm: Floats | float, share: float) -> Bools:
     return np.abs(bpm - other_bpm) <= share * other_bpm
 
 
+def latest_s(chosen: Bools, ends_s: Floats, before_s: float) -> Floats:
+    """For each second, the end of the latest chosen one so far; `before_s` until the first."""
+    return np.maximum.accumulate(np.where(chosen, ends_s, before_s))
+
+
 def decide(opinions: Opinions) -> tuple[Floats, Bools]:
     """The rate to show, or NaN; and whether it has no beats."""
     beats_bpm, tracked_bpm, beats_chance, tracked_chance = opinions
@@ -68,9 +73,7 @@ class _Keeper:
         unproven = ~followed & (np.append(self._tracked_chance, chances[1, :-1]) < SURE)
         self._tracked_chance = chances[1, -1]
         chances[1, unproven] = np.minimum(chances[1, unproven], _KEEP_FOLLOWED)
-        with_beats_s = np.maximum.accumulate(
-            np.where(chances[0] >= SURE, ends_s, self._with_beats_s)
-        )
+        with_beats_s = latest_s(chances[0] >= SURE, ends_s, self._with_beats_s)
         self._with_beats_s = with_beats_s[-1]
         echo = ~followed & (ends_s - with_beats_s <= _ECHO_S)
         least = np.where(followed, _KEEP_FOLLOWED, np.where(echo, _KEEP_IN_ECHO, _KEEP))

@@ -4,7 +4,7 @@ import numpy as np
 
 from monitor.dsp.findings import Seconds
 from monitor.dsp.ppg.adaptive.features import Sight
-from monitor.dsp.ppg.adaptive.judging import Opinions, decide
+from monitor.dsp.ppg.adaptive.judging import Opinions, decide, latest_s
 from monitor.dsp.ppg.beats.hindsight import BRIDGE_S
 from monitor.model.block import Floats
 from monitor.model.verdicts import Beats, Codes, Quality, Trust
@@ -30,9 +30,8 @@ class Verdicts:
     def push(self, sight: Sight, opinions: Opinions) -> Seconds:
         bpm, without_beats = decide(opinions)
         with_beats = np.isfinite(bpm) & ~without_beats
-        last_s = np.maximum.accumulate(np.where(with_beats, sight.ends_s, self._with_beats_s))
-        lost = sight.quality != Quality.GOOD
-        lost_s = np.maximum.accumulate(np.where(lost, sight.ends_s, self._lost_s))
+        last_s = latest_s(with_beats, sight.ends_s, self._with_beats_s)
+        lost_s = latest_s(sight.quality != Quality.GOOD, sight.ends_s, self._lost_s)
         self._with_beats_s, self._lost_s = last_s[-1], lost_s[-1]
         # Waves that have been followed all along are beats, if only some of them.
         strayed = without_beats & (sight.ends_s - last_s > BRIDGE_S) & (lost_s > last_s)
